@@ -1,0 +1,1 @@
+"""The servers, and what is served on them."""

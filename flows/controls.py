@@ -1,0 +1,25 @@
+"""features → screen → tuned searches → choose → registered model, report and results."""
+
+from prefect import flow
+
+from windgauge.controls.request import ControlsRequest
+from windgauge.controls.result import ControlsResult
+from windgauge.controls.shortlist import candidates
+from windgauge.options import SiteName
+from windgauge.tasks.controls import choose_winner, draw, fetch_problem, screen_sets
+from windgauge.tasks.fan_out import fan_out
+from windgauge.tasks.publish import publish, register, tracking
+from windgauge.workspace import Site
+
+
+@flow(name="controls", flow_run_name="controls · {site}")
+def controls(site: SiteName, request: ControlsRequest) -> ControlsResult:
+    """Pick the turbines that best predict the rest of the farm."""
+    place = Site.existing(site)
+    problem = fetch_problem(place, request)
+    with tracking(place, "controls", request, fingerprint=problem.fingerprint) as run:
+        shortlists = [found for k in request.k for found in screen_sets(problem, request, k)]
+        searches, failures = fan_out(run, problem, candidates(shortlists, problem))
+        study = choose_winner(problem, request, shortlists, searches)
+        register(run, study.model)
+        return publish(run, request, study.result, draw(place, study), failures)

@@ -1,0 +1,60 @@
+-- One row per turbine and time of the month being built, with the first operating fault that fits.
+CREATE OR REPLACE TEMP TABLE month_faults AS
+WITH loaded AS (
+    SELECT *, power_kw / rated_kw AS load FROM month_records JOIN month_turbines USING (turbine)
+),
+farm AS (SELECT time, median(load) AS farm_load FROM loaded GROUP BY time),
+-- Only records next to an equal or near-equal one can be in a run, and they are few.
+repeats AS (
+    SELECT
+        turbine,
+        time,
+        lag(time) OVER w AS previous,
+        row_number() OVER w AS position,
+        power_kw = lag(power_kw) OVER w AND load BETWEEN 0.005 AND 0.9 AS same_power,
+        wind_speed_ms = lag(wind_speed_ms) OVER w AND (wind_speed_ms > 1 OR load > 0.05)
+            AS same_wind,
+        abs(load - lag(load) OVER w) < 0.003 AND load BETWEEN 0.12 AND 0.9 AS flat
+    FROM (SELECT turbine, time, power_kw, wind_speed_ms, load FROM loaded)
+    WINDOW w AS (PARTITION BY turbine ORDER BY time)
+    QUALIFY same_power OR same_wind OR flat
+),
+runs AS (
+    SELECT turbine, kind, min(previous) AS first, max(time) AS last, count(*) + 1 AS records
+    FROM (
+        SELECT *, position - row_number() OVER (PARTITION BY turbine, kind ORDER BY time) AS run
+        FROM (UNPIVOT repeats ON same_power, same_wind, flat INTO NAME kind VALUE holds)
+        WHERE holds
+    )
+    GROUP BY turbine, kind, run
+    -- A run lasts one step longer than from its first stamp to its last.
+    HAVING records >= 4 AND epoch(last - first) / 60 * records / (records - 1)
+        >= if(kind = 'flat', 40, getvariable('stuck_minutes'))
+),
+in_runs AS (
+    SELECT r.turbine, stamp AS time, bool_or(kind <> 'flat') AS stuck, bool_or(kind = 'flat') AS flat
+    FROM (SELECT turbine, time, unnest([previous, time]) AS stamp FROM repeats) AS r
+    JOIN runs ON runs.turbine = r.turbine AND time > first AND time <= last
+    GROUP BY ALL
+)
+SELECT
+    loaded.*,
+    CASE
+        WHEN conflicting THEN 'duplicate'
+        WHEN power_kw IS NULL THEN 'missing'
+        WHEN NOT isfinite(power_kw) OR power_kw > possible_kw OR load < -0.25
+            OR wind_speed_ms NOT BETWEEN 0 AND 75 THEN 'impossible'
+        WHEN NOT is_normal THEN 'not_normal'
+        WHEN stuck THEN 'stuck'
+        WHEN load <= 0.002
+            AND (wind_speed_ms > getvariable('running_wind_speed_ms') OR farm_load > 0.1)
+            THEN 'downtime'
+        WHEN load < -0.02 OR (power_kw < 0 AND NOT getvariable('idle_is_valid'))
+            THEN 'negative_power'
+        -- Near the rating, gusts pitch the blades in normal operation too.
+        WHEN flat OR (
+            load BETWEEN 0.05 AND 0.9 AND pitch_deg - fine_pitch_deg
+                > getvariable('curtailed_pitch_deg') + 20 * greatest(load - 0.7, 0)
+        ) THEN 'curtailed'
+    END AS fault
+FROM loaded JOIN farm USING (time) LEFT JOIN in_runs USING (turbine, time);

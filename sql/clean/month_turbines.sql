@@ -1,0 +1,23 @@
+-- One row per turbine of the month being built: its rating and its usual pitch at part load.
+CREATE OR REPLACE TEMP TABLE month_turbines AS
+WITH estimated AS (
+    SELECT turbine, quantile_cont(power_kw, 0.99) FILTER (power_kw > 0) AS rated_kw
+    FROM month_records GROUP BY turbine
+),
+ratings AS (
+    SELECT
+        turbine,
+        -- One that never ran this month takes its neighbours' rating.
+        coalesce(rated_power_kw, rated_kw, median(rated_kw) OVER (), 'inf') AS rated_kw,
+        -- An upgrade may raise the listed rating, and a calm month lowers the estimate.
+        coalesce(1.5 * rated_power_kw, 3 * greatest(rated_kw, median(rated_kw) OVER ()), 'inf')
+            AS possible_kw
+    FROM estimated LEFT JOIN raw.turbines USING (turbine)
+),
+pitches AS (
+    SELECT turbine, quantile_cont(pitch_deg, 0.2) AS fine_pitch_deg
+    FROM month_records JOIN ratings USING (turbine)
+    WHERE pitch_deg IS NOT NULL AND power_kw BETWEEN 0.1 * rated_kw AND 0.6 * rated_kw
+    GROUP BY turbine
+)
+SELECT * FROM ratings LEFT JOIN pitches USING (turbine);

@@ -1,0 +1,19 @@
+-- One row per record of each file, in canonical columns and units. Nothing is dropped.
+CREATE TABLE IF NOT EXISTS raw.scada (
+    time TIMESTAMPTZ NOT NULL,
+    turbine VARCHAR NOT NULL,
+    power_kw DOUBLE,
+    wind_speed_ms DOUBLE,
+    wind_speed_std_ms DOUBLE,
+    wind_direction_deg DOUBLE,
+    nacelle_deg DOUBLE,
+    vane_deg DOUBLE,
+    pitch_deg DOUBLE,
+    temperature_c DOUBLE,
+    pressure_hpa DOUBLE,
+    is_normal BOOLEAN,
+    yaw_offset_target_deg DOUBLE,
+    upgrade_on BOOLEAN,
+    source_file VARCHAR NOT NULL,
+    source_record BIGINT NOT NULL
+);

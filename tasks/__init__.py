@@ -1,0 +1,1 @@
+"""Prefect tasks: fetch from the warehouse, call the library, store or log."""

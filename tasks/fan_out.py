@@ -1,0 +1,78 @@
+"""The one runner behind every analysis: a Prefect task per tuned search."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from prefect.futures import as_completed
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from pydantic import ValidationError
+
+from windgauge import __version__
+from windgauge.arrays import fingerprint
+from windgauge.cores import cores
+from windgauge.files import write_whole
+from windgauge.modelling.families import FAMILIES
+from windgauge.modelling.search import Candidate, Problem, Search, run_search
+from windgauge.progress import bar, say
+from windgauge.tasks.step import step
+from windgauge.tracking.runs import TrackedRun
+from windgauge.workspace import Site
+
+
+@step("{name}")
+def tuned_search(problem: Problem, candidate: Candidate, name: str) -> Search:
+    """Touches neither DuckDB nor MLflow, so it can run on any machine."""
+    return run_search(problem, candidate)
+
+
+def fan_out(
+    run: TrackedRun, problem: Problem, candidates: Sequence[Candidate]
+) -> tuple[list[Search], list[str]]:
+    """The searches that finished, and a warning for each that failed.
+
+    Each is saved as it ends, so a repeated or interrupted run does only what is left.
+    """
+    folder = Site.named(run.site).searches
+    files = {candidate: folder / f"{_key(problem, candidate)}.json" for candidate in candidates}
+    done = {c: search for c in candidates if (search := _saved(files[c]))}
+    reused, warnings = list(done.values()), []
+    if reused:
+        say(f"Reusing {len(reused)} finished searches")
+    with bar(f"Tuning {len(candidates) - len(done)} searches") as advance, _runner() as runner:
+        futures = {
+            runner.submit(tuned_search, {"problem": problem, "candidate": c, "name": c.name}): c
+            for c in candidates
+            if c not in done
+        }
+        for search in reused:
+            run.log_search(search, reused=True)
+        for count, future in enumerate(as_completed(list(futures)), start=1):
+            candidate, outcome = futures[future], future.result(raise_on_failure=False)
+            if isinstance(outcome, Search):
+                write_whole(files[candidate], outcome.model_dump_json())
+                run.log_search(outcome, reused=False)
+                done[candidate] = outcome
+            else:
+                run.log_failure(candidate, outcome)
+                warnings.append(f"The search {candidate.name} failed and was left out: {outcome}")
+            advance(count, len(futures))
+    return [done[candidate] for candidate in candidates if candidate in done], sorted(warnings)
+
+
+def _runner() -> TaskRunner[Any]:
+    return ThreadPoolTaskRunner(max_workers=cores())
+
+
+def _key(problem: Problem, candidate: Candidate) -> str:
+    space = FAMILIES[candidate.family].space
+    return fingerprint(
+        __version__, problem.fingerprint, problem.effort, problem.seed, candidate, space
+    )
+
+
+def _saved(file: Path) -> Search | None:
+    try:
+        return Search.model_validate_json(file.read_bytes())
+    except (OSError, ValidationError):
+        return None

@@ -1,0 +1,102 @@
+"""From files to the raw, clean and feature tables."""
+
+from datetime import date
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from windgauge.arrays import fingerprint
+from windgauge.errors import InputError, listed
+from windgauge.progress import say
+from windgauge.readers.scada import ScadaFile
+from windgauge.site_settings import SiteSettings
+from windgauge.sources import site_files, site_turbines
+from windgauge.tasks.step import step
+from windgauge.warehouse import months, raw, results, snapshots
+from windgauge.workspace import Site
+
+
+class Loaded(BaseModel, frozen=True):
+    file: str
+    rows_added: int | None = None  # None where its content had not changed, or it was rejected
+    rejection: str | None = None
+    warnings: list[str] = []
+
+
+class Rejected(BaseModel, frozen=True):
+    file: str
+    reason: str
+
+
+class Ingested(BaseModel, frozen=True):
+    site: str
+    files_loaded: int
+    rows_added: int
+    rows_valid: int  # in the whole site
+    rows_total: int
+    turbines: int
+    months_rebuilt: list[str]
+    rejected: list[Rejected]
+    warnings: list[str]
+
+
+@step("find new files")
+def find_changes(site: Site, settings: SiteSettings) -> tuple[list[Path], list[str]]:
+    files, warnings = site_files(site, settings)
+    loaded, reading = raw.loaded_files(site.warehouse_file), _reading(settings)
+    return [f for f in files if loaded.get(str(f)) != raw.FileState.of(f, reading)], warnings
+
+
+@step("load the turbine list")
+def load_turbines(site: Site, settings: SiteSettings) -> None:
+    raw.replace_turbines(site.warehouse_file, site_turbines(site, settings))
+
+
+@step("load {file.name}")
+def load_file(site: Site, settings: SiteSettings, file: Path) -> Loaded:
+    say(f"Loading {file.name}")
+    try:
+        source = ScadaFile(file, settings.reading)
+        added = raw.load_file(site.warehouse_file, file, source.batches(), _reading(settings))
+    except InputError as error:
+        return Loaded(file=str(file), rejection=str(error))
+    return Loaded(file=str(file), rows_added=added, warnings=source.warnings)
+
+
+def stale_months(site: Site, settings: SiteSettings) -> list[date]:
+    return months.stale_months(site.warehouse_file, settings.cleaning)
+
+
+@step("clean {month:%Y-%m}")
+def build_month(site: Site, settings: SiteSettings, month: date) -> date:
+    months.build_month(site.warehouse_file, month, settings.cleaning)
+    return month
+
+
+@step("summarise")
+def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list[str]) -> Ingested:
+    held = results.holdings(site.warehouse_file)
+    rejected = [Rejected(file=load.file, reason=load.rejection) for load in loads if load.rejection]
+    if not held.rows:
+        reasons = [entry.reason for entry in rejected] or warnings
+        raise InputError(" ".join(reasons[:5]))
+    added = [load.rows_added for load in loads if load.rows_added is not None]
+    warnings = warnings + [warning for load in loads for warning in load.warnings]
+    known = set(snapshots.layout(site.warehouse_file)["turbine"])
+    if known and (unlisted := sorted({*snapshots.turbine_names(site.warehouse_file)} - known)):
+        warnings.append(f"The turbine list lacks {listed(unlisted)}: no position or rating.")
+    return Ingested(
+        site=site.name,
+        files_loaded=len(added),
+        rows_added=sum(max(rows, 0) for rows in added),
+        rows_valid=held.rows_valid,
+        rows_total=held.rows,
+        turbines=held.turbines,
+        months_rebuilt=[f"{month:%Y-%m}" for month in built],
+        rejected=rejected,
+        warnings=warnings,
+    )
+
+
+def _reading(settings: SiteSettings) -> str:
+    return fingerprint(settings.reading.model_dump_json(exclude_defaults=True))

@@ -1,0 +1,35 @@
+"""What all our Prefect tasks share."""
+
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+from prefect import State, Task
+from prefect.cache_policies import NO_CACHE
+
+from windgauge.errors import MachineError
+from windgauge.tasks.records import note_end
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def step(run_name: str) -> Callable[[Callable[P, R]], Task[P, R]]:
+    """A task that is retried when the machine got in its way, and never for bad input.
+
+    Prefect's cache is off, since it would hash every argument.
+    """
+    return lambda function: Task(
+        function,
+        task_run_name=run_name,
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        retries=2,
+        retry_delay_seconds=[1, 5],
+        retry_condition_fn=_is_transient,
+        on_completion=[note_end],
+        on_failure=[note_end],
+    )
+
+
+def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
+    return isinstance(state.data, MachineError | OSError)

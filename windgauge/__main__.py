@@ -1,0 +1,5 @@
+"""`python -m windgauge`."""
+
+from windgauge.cli import main
+
+main()

@@ -1,0 +1,22 @@
+"""Arithmetic on compass angles, in degrees."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windgauge.arrays import Floats
+
+
+def signed_deg(angle_deg: ArrayLike) -> Floats:
+    """The same angle in [-180, 180)."""
+    return (np.asarray(angle_deg, dtype=float) + 180.0) % 360.0 - 180.0
+
+
+def circular_median_deg(angles_deg: ArrayLike) -> float:
+    """The signed angle nearest to all the others, ignoring NaN; NaN where there is none."""
+    angles = np.asarray(angles_deg, dtype=float)
+    angles = angles[~np.isnan(angles)]
+    if not angles.size:
+        return float("nan")
+    distance = np.abs(signed_deg(angles[:, None] - angles)).sum(axis=1)
+    centre = angles[np.argmin(distance.round(6))]
+    return float(signed_deg(centre + np.median(signed_deg(angles - centre))))

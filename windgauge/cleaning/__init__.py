@@ -1,0 +1,1 @@
+"""The parts of cleaning that SQL cannot say."""

@@ -1,0 +1,160 @@
+"""The commands that load a site's data and look into them."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from windgauge import workspace
+from windgauge.cli.running import flows
+from windgauge.cli.shared import (
+    AsJson,
+    Columns,
+    Home,
+    SiteArgument,
+    Stamps,
+    Timezone,
+    aligned,
+    given,
+    pairs,
+    show,
+)
+from windgauge.environment import configure
+from windgauge.errors import InputError
+from windgauge.readers.options import ReadingOptions
+from windgauge.site_settings import SiteSettings, Sources, write_settings
+from windgauge.workspace import Site
+
+if TYPE_CHECKING:
+    from windgauge.tasks.ingest import Ingested
+
+
+def init(
+    site: SiteArgument,
+    paths: Annotated[list[str], typer.Argument(metavar="PATH…", help="Files, folders or globs.")],
+    turbines: Annotated[
+        str | None, typer.Option(metavar="FILE", help="The turbine list: positions and ratings.")
+    ] = None,
+    timezone: Timezone = None,
+    stamps: Stamps = None,
+    column: Columns = None,
+    home: Home = None,
+    as_json: AsJson = False,
+) -> None:
+    """Create a site: write its site.toml and load its files."""
+    configure(home)
+    columns = pairs(column, option="--column", example="power_kw=P_avg")
+    settings = SiteSettings(
+        data=Sources(paths=list(map(_absolute, paths)), turbines=turbines and _absolute(turbines)),
+        reading=ReadingOptions(**given(timezone=timezone, stamps=stamps, columns=columns)),
+    )
+    with new_site(Site.named(site), settings), flows("ingest") as (flow,):
+        result = flow(site)
+    _show_ingested(result, as_json=as_json)
+
+
+@contextmanager
+def new_site(site: Site, settings: SiteSettings) -> Iterator[None]:
+    """Write the settings, and take the site away again if its first load is refused."""
+    from windgauge.sources import require_loadable
+
+    if site.settings_file.exists():
+        stored = site.settings()
+        if (stored.data, stored.reading) != (settings.data, settings.reading):
+            raise InputError(
+                f"The site {site.name} exists, with other files or options. Edit "
+                f"{site.settings_file} and run `windgauge ingest {site.name}`, or use a new name."
+            )
+        yield
+        return
+    require_loadable(site, settings)
+    is_new = not site.folder.exists()
+    write_settings(site.settings_file, settings)
+    try:
+        yield
+    except InputError:
+        if is_new:
+            shutil.rmtree(site.folder)
+        else:
+            site.settings_file.unlink()
+        raise
+
+
+def ingest(site: SiteArgument, home: Home = None, as_json: AsJson = False) -> None:
+    """Load what is new or changed under the site's paths."""
+    configure(home)
+    Site.existing(site).settings()
+    with flows("ingest") as (flow,):
+        result = flow(site)
+    _show_ingested(result, as_json=as_json)
+
+
+def status(
+    site: Annotated[str | None, typer.Argument(help="Leave it out for every site.")] = None,
+    home: Home = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show how fresh each site's data are, and its last results."""
+    configure(home)
+    from windgauge.warehouse.results import holdings, latest_runs
+
+    sites, lines = [], [f"Workspace: {workspace.home()}"]
+    for name in [site] if site else workspace.site_names():
+        file = Site.existing(name).warehouse_file
+        held, runs = holdings(file), latest_runs(file)
+        age_days = (datetime.now(UTC) - held.end).total_seconds() / 86400 if held.end else None
+        last_results = [run.model_dump(mode="json") for run in runs]
+        sites.append(
+            {
+                "site": name,
+                **held.model_dump(mode="json"),
+                "age_days": age_days,
+                "results": last_results,
+            }
+        )
+        facts = {"Records": f"{held.rows:,} of {held.turbines} turbines, {held.rows_valid:,} valid"}
+        if held.end:
+            facts["Period"] = f"{held.start:%Y-%m-%d} to {held.end:%Y-%m-%d %H:%M} UTC"
+            facts["Newest record"] = f"{age_days:,.1f} days old"
+        for run in runs:
+            facts[run.analysis] = f"{run.finished_at:%Y-%m-%d}: {run.answer} {run.report}"
+        lines += ["", name, *aligned(facts)]
+    if not sites:
+        lines.append("It has no sites yet. Try `windgauge demo`, or `windgauge init SITE FILES`.")
+    show({"home": workspace.home(), "sites": sites}, lines, as_json=as_json)
+
+
+def sql(
+    site: SiteArgument,
+    query: Annotated[str, typer.Argument(help="One SELECT, such as: FROM clean.scada LIMIT 5")],
+    home: Home = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a read-only query on the site's warehouse."""
+    configure(home)
+    from windgauge.cli.tables import print_rows
+    from windgauge.warehouse.query import run_query
+
+    print_rows(*run_query(Site.existing(site).warehouse_file, query), as_json=as_json)
+
+
+def _absolute(path: str) -> str:
+    return str(Path(path).expanduser().resolve())
+
+
+def _show_ingested(result: "Ingested", *, as_json: bool) -> None:
+    files = f"{result.files_loaded} file{'s' * (result.files_loaded != 1)}"
+    lines = [
+        f"Loaded {files}, adding {result.rows_added:,} records."
+        if result.files_loaded
+        else "Nothing new to load.",
+        f"{result.site} holds {result.rows_total:,} records of {result.turbines} turbines; "
+        f"{result.rows_valid:,} are valid.",
+        f"Its settings are in {Site.named(result.site).settings_file}",
+        *(f"Rejected: {entry.reason}" for entry in result.rejected),
+    ]
+    show(result, lines, as_json=as_json, warnings=result.warnings)

@@ -1,0 +1,36 @@
+"""Calling a flow from the command line."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from importlib import import_module
+from typing import Any
+
+from windgauge.options import Request
+from windgauge.workspace import Site
+
+
+@contextmanager
+def flows(*names: str) -> Iterator[list[Any]]:
+    """The named flows, imported while their server starts. Standard output is kept clean."""
+    from windgauge.deployments.orchestration import orchestrated
+
+    found: list[Any] = []
+
+    def load() -> None:
+        found.extend(getattr(import_module(f"windgauge.flows.{name}"), name) for name in names)
+
+    with redirect_stdout(sys.stderr), orchestrated(meanwhile=load):
+        yield found
+
+
+def analyse(name: str, site: str, request: Request) -> Any:
+    """Refuse what can be refused without a server, then run the analysis's flow."""
+    place = Site.existing(site)
+    place.settings()
+
+    from windgauge.warehouse.snapshots import turbine_names
+
+    request.check(turbine_names(place.warehouse_file))
+    with flows(name) as (flow,):
+        return flow(site, request)

@@ -1,0 +1,74 @@
+"""The options and the output that commands share."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from pydantic import BaseModel
+
+from windgauge.answer import Answer
+from windgauge.errors import InputError
+
+SiteArgument = Annotated[str, typer.Argument(metavar="SITE", help="The site's name.")]
+Home = Annotated[
+    Path | None,
+    typer.Option(help="The workspace folder. Else WINDGAUGE_HOME, or ~/windgauge-home."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Effort = Annotated[str, typer.Option(help="quick, standard or thorough.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
+Start = Annotated[str | None, typer.Option(metavar="DATE", help="First day used (ISO, UTC).")]
+End = Annotated[str | None, typer.Option(metavar="DATE", help="First day no longer used.")]
+Timezone = Annotated[
+    str | None, typer.Option(metavar="ZONE", help="The zone of times that carry none. Else UTC.")
+]
+Stamps = Annotated[
+    str | None, typer.Option(metavar="start|end", help="Which end of its interval a time marks.")
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="CANONICAL=THEIRS", help="Name a column. May be repeated."),
+]
+
+
+def pairs(given: Iterable[str] | None, *, option: str, example: str) -> dict[str, str]:
+    found = {}
+    for text in given or []:
+        key, _, value = text.partition("=")
+        if not key or not value:
+            raise InputError(f"{option} {text!r} is not a pair. Write it as {option} {example}.")
+        found[key.strip()] = value
+    return found
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """The options that were typed, so that the others keep their defaults."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def show(
+    result: BaseModel | dict[str, Any],
+    lines: Iterable[str],
+    *,
+    as_json: bool,
+    warnings: Iterable[str] = (),
+) -> None:
+    if not as_json:
+        print("\n".join([*lines, *(f"Warning: {warning}" for warning in warnings)]))
+    elif isinstance(result, BaseModel):
+        print(result.model_dump_json(indent=2))
+    else:
+        print(json.dumps(result, indent=2, default=str))
+
+
+def aligned(facts: dict[str, str]) -> list[str]:
+    width = max(map(len, facts))
+    return [f"  {name:<{width}}  {value}" for name, value in facts.items()]
+
+
+def answer_lines(answer: Answer) -> list[str]:
+    where = {"Report": answer.report, "MLflow run": answer.mlflow_run_id}
+    warnings = [f"Warning: {warning}" for warning in answer.warnings]
+    return ["", answer.sentence(), *aligned(answer.facts() | where), *warnings]

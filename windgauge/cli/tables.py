@@ -1,0 +1,32 @@
+"""Rows on standard output: aligned for people, or as JSON."""
+
+import json
+import math
+from collections.abc import Sequence
+from datetime import date, time
+from decimal import Decimal
+
+
+def print_rows(names: Sequence[str], rows: Sequence[Sequence[object]], *, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps([dict(zip(names, map(_plain, row), strict=True)) for row in rows]))
+        return
+    cells = [list(names), *(["" if v is None else str(_plain(v)) for v in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def _plain(value: object) -> object:
+    match value:
+        case float() | Decimal():
+            return float(value) if math.isfinite(value) else None
+        case date() | time():
+            return value.isoformat()
+        case list() | tuple():
+            return [_plain(item) for item in value]
+        case dict():
+            return {str(key): _plain(item) for key, item in value.items()}
+        case None | int() | str():
+            return value
+    return str(value)

@@ -1,0 +1,17 @@
+"""The canonical columns of SCADA records and turbine lists."""
+
+MEASURES = (
+    "power_kw",
+    "wind_speed_ms",
+    "wind_speed_std_ms",
+    "wind_direction_deg",
+    "nacelle_deg",
+    "vane_deg",
+    "pitch_deg",
+    "temperature_c",
+    "pressure_hpa",
+    "yaw_offset_target_deg",
+)
+FLAGS = ("is_normal", "upgrade_on")
+SCADA = ("time", "turbine", *MEASURES, *FLAGS)
+TURBINE_FACTS = ("x_m", "y_m", "latitude", "longitude", "rotor_diameter_m", "rated_power_kw")

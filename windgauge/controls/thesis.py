@@ -1,0 +1,82 @@
+"""Saraçoğlu's way to a shortlist: cluster the pairwise R², and take one control per cluster."""
+
+import warnings
+from collections.abc import Sequence
+from itertools import product
+from math import prod
+from typing import get_args
+
+import numpy as np
+from sklearn.cluster import AgglomerativeClustering, KMeans
+from sklearn.exceptions import ConvergenceWarning
+
+from windgauge.arrays import Floats, Ints
+from windgauge.controls.kmedians import KMedians
+from windgauge.controls.request import Clustering
+
+SAMPLED_SETS = 10_000
+MOST_CLUSTERS = 12
+
+
+def pairwise_r2(power_kw: Floats, *, intercept: bool) -> Floats:
+    """R² of predicting the column's turbine from the row's, on the times when both are valid."""
+    valid = np.isfinite(power_kw).astype(float)
+    power = np.nan_to_num(power_kw).astype(float)
+    count, sums, squares = valid.T @ valid, power.T @ valid, (power**2).T @ valid
+    products = power.T @ power
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spread = squares - sums**2 / count
+        if intercept:
+            r2 = (products - sums * sums.T / count) ** 2 / (spread * spread.T)
+        else:
+            r2 = 1 - (squares.T - products**2 / squares) / spread.T
+    return np.asarray(np.nan_to_num(r2, nan=0, posinf=0, neginf=0).clip(-1, 1))
+
+
+def clusters(r2: Floats, count: int, method: Clustering, *, seed: int) -> Ints:
+    """A label for each row, with every label from 0 to count − 1 in use."""
+    if count in (1, len(r2)):
+        return np.arange(len(r2)) % count
+    model = {
+        "kmeans": KMeans(count, n_init=10, random_state=seed),
+        "kmedians": KMedians(count, random_state=seed),
+        "hierarchical": AgglomerativeClustering(count),
+    }[method]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # twins; split just below
+        labels = np.asarray(model.fit_predict(r2))
+    for unused in sorted(set(range(count)) - set(labels)):
+        labels[np.argmax(labels == np.bincount(labels).argmax())] = unused
+    return labels
+
+
+def elbow_curves(r2: Floats, *, seed: int) -> dict[str, list[float]]:
+    """Each method's within-cluster sum of squares, for 1, 2, … clusters."""
+
+    def within(labels: Ints) -> float:
+        groups = (r2[labels == label] for label in np.unique(labels))
+        return float(sum(((group - group.mean(axis=0)) ** 2).sum() for group in groups))
+
+    counts = range(1, min(len(r2), MOST_CLUSTERS) + 1)
+    return {
+        method: [within(clusters(r2, count, method, seed=seed)) for count in counts]
+        for method in get_args(Clustering)
+    }
+
+
+def elbow(curve: Sequence[float]) -> int:
+    """The number of clusters at which the curve lies farthest below its chord."""
+    return int(np.argmax(np.linspace(curve[0], curve[-1], len(curve)) - curve)) + 1
+
+
+def one_per_cluster(members: Sequence[int], labels: Ints, *, seed: int) -> Ints:
+    """All such sets, or 10,000 different ones at random where there are more."""
+    groups = [np.asarray(members)[labels == label] for label in np.unique(labels)]
+    if prod(map(len, groups)) <= SAMPLED_SETS:
+        return np.array(list(product(*groups)))
+    rng = np.random.default_rng(seed)
+    sets: dict[tuple[int, ...], None] = {}
+    while len(sets) < SAMPLED_SETS:
+        drawn = np.column_stack([rng.choice(group, SAMPLED_SETS) for group in groups])
+        sets |= dict.fromkeys(map(tuple, drawn.tolist()))
+    return np.array(list(sets)[:SAMPLED_SETS])

@@ -1,0 +1,47 @@
+"""The failures that users see as a message, not as a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from pydantic import ValidationError
+
+
+class InputError(Exception):
+    """Something the user gave is wrong. The message names the cause and the cure."""
+
+
+class MachineError(Exception):
+    """The machine got in the way (a held file, a full disk, a dead server). A retry may work."""
+
+
+def listed(names: Iterable[object], *, most: int = 12) -> str:
+    """Names for a message, cut short where there are many."""
+    words = [str(name) for name in names]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def require_known(names: Iterable[str], turbines: Iterable[str], *, option: str) -> None:
+    """Refuse a turbine that the site does not have."""
+    known = list(turbines)
+    for name in names:
+        if name not in known:
+            close = get_close_matches(name, known, n=1)
+            hint = f" Did you mean {close[0]!r}?" if close else ""
+            raise InputError(
+                f"{option} names an unknown turbine, {name!r}.{hint} Choose from: {listed(known)}."
+            )
+
+
+def explain(error: ValidationError) -> str:
+    """Each mistake that pydantic found, behind the key that holds it."""
+    lines = []
+    for mistake in error.errors():
+        key = ".".join(str(part) for part in mistake["loc"])
+        text = mistake["msg"].removeprefix("Value error, ")
+        if mistake["type"] == "extra_forbidden":
+            text = "there is no such setting; correct its spelling or remove it"
+        elif key and mistake["type"] not in ("missing", "value_error"):
+            text += f" (it is {mistake['input']!r})"
+        lines.append(f"{key}: {text}" if key else text)
+    return "; ".join(lines)

@@ -1,0 +1,1 @@
+"""Time-blocked folds, nested tuning and model families, shared by every analysis."""

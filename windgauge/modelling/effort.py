@@ -1,0 +1,19 @@
+"""What `--effort` buys."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Effort:
+    outer_folds: int
+    inner_folds: int
+    trials: int  # per tuned search and outer fold
+    shortlist: int  # combinations that get tuned searches
+    tuning_rows: int  # more training rows than this are thinned while tuning, never in a final fit
+
+
+EFFORTS = {
+    "quick": Effort(outer_folds=3, inner_folds=2, trials=3, shortlist=2, tuning_rows=4_000),
+    "standard": Effort(outer_folds=4, inner_folds=3, trials=6, shortlist=3, tuning_rows=9_000),
+    "thorough": Effort(outer_folds=5, inner_folds=4, trials=25, shortlist=8, tuning_rows=40_000),
+}

@@ -1,0 +1,95 @@
+"""The model families, each with the space that Optuna searches for it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from lightgbm import LGBMRegressor
+from optuna.distributions import (
+    BaseDistribution,
+    CategoricalDistribution,
+    FloatDistribution,
+    IntDistribution,
+)
+from sklearn.linear_model import Lasso, LinearRegression, Ridge
+from sklearn.neighbors import KNeighborsRegressor
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from windgauge.arrays import Floats
+
+Params = dict[str, Any]
+
+
+class Regressor(Protocol):
+    def fit(self, features: Floats, target: Floats, /) -> Any: ...
+    def predict(self, features: Floats, /) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Family:
+    build: Callable[[Params, int, int], Regressor]  # parameters, seed, training rows
+    space: Mapping[str, BaseDistribution] = field(default_factory=dict)
+    first: Params = field(default_factory=dict)  # a sound guess, always tried
+
+
+def lightgbm(params: Params, seed: int) -> LGBMRegressor:
+    """On one core, since the fan-out runs a search on each."""
+    return LGBMRegressor(
+        **params,
+        max_bin=63,
+        n_jobs=1,
+        random_state=seed,
+        deterministic=True,
+        force_col_wise=True,
+        verbose=-1,
+    )
+
+
+def _knn(params: Params, _: int, rows: int) -> Regressor:
+    model: Regressor = KNeighborsRegressor(
+        **params | {"n_neighbors": min(params["n_neighbors"], rows)}
+    )
+    return model
+
+
+FAMILIES: dict[str, Family] = {
+    "linear": Family(lambda *_: LinearRegression()),
+    "ridge": Family(
+        lambda params, *_: make_pipeline(StandardScaler(), Ridge(**params)),
+        {"alpha": FloatDistribution(1e-2, 1e4, log=True)},
+        {"alpha": 10.0},
+    ),
+    "lasso": Family(
+        lambda params, *_: make_pipeline(StandardScaler(), Lasso(**params, precompute=True)),
+        {"alpha": FloatDistribution(1e-2, 1e3, log=True)},
+        {"alpha": 1.0},
+    ),
+    "knn": Family(
+        _knn,
+        {
+            "n_neighbors": IntDistribution(4, 60, log=True),
+            "weights": CategoricalDistribution(["uniform", "distance"]),
+            "p": IntDistribution(1, 2),
+        },
+        {"n_neighbors": 25, "weights": "uniform", "p": 2},
+    ),
+    "lightgbm": Family(
+        lambda params, seed, _: lightgbm(params, seed),
+        {
+            "n_estimators": IntDistribution(50, 200, log=True),
+            "learning_rate": FloatDistribution(0.04, 0.2, log=True),
+            "num_leaves": IntDistribution(6, 31, log=True),
+            "min_child_samples": IntDistribution(10, 100, log=True),
+        },
+        {"n_estimators": 100, "learning_rate": 0.07, "num_leaves": 15, "min_child_samples": 30},
+    ),
+}
+
+
+def fitted(
+    family: str, params: Params, features: Floats, target: Floats, *, seed: int
+) -> Regressor:
+    model = FAMILIES[family].build(params, seed, len(target))
+    model.fit(features, target)
+    return model

@@ -1,0 +1,34 @@
+"""A stored model applied to SCADA records."""
+
+import numpy as np
+import polars as pl
+
+from windgauge.errors import InputError, listed
+from windgauge.modelling.stored import StoredModel
+
+RUNNING_SHARE = 0.1  # of full power: when the other inputs make this much, one at zero is down
+
+
+def predict_records(model: StoredModel, records: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+    """One row per time, empty where no input reports; and warnings."""
+    inputs, warnings = list(model.recipe.inputs), []
+    absent = sorted({*inputs} - {*records["turbine"].unique()})
+    if len(absent) == len(inputs):
+        raise InputError(f"The model needs the power of {listed(inputs)}. Give a file that has it.")
+    if absent:
+        warnings.append(f"The file lacks {listed(absent)}; the other controls stand in.")
+    time = records["time"].unique().sort()
+    usable = records.filter(pl.col("turbine").is_in(inputs))
+    if "is_normal" in usable:
+        usable = usable.filter(pl.col("is_normal").fill_null(True))
+    power = np.full((len(time), len(inputs)), np.nan)
+    columns = usable["turbine"].cast(pl.Enum(inputs)).to_physical().to_numpy()
+    power[time.search_sorted(usable["time"]).to_numpy(), columns] = usable["power_kw"].to_numpy()
+    load = power / np.nan_to_num(model.features).max(axis=0).clip(1e-9)
+    power[(load > 1.5) | (load < -0.25)] = np.nan
+    usual = np.ma.median(np.ma.masked_invalid(load), axis=1).filled(0)
+    power[(load <= 0.002) & (usual[:, None] > RUNNING_SHARE)] = np.nan
+    reporting = np.isfinite(power).sum(axis=1)
+    predicted = pl.Series(np.where(reporting > 0, model.predict(power), np.nan)).fill_nan(None)
+    frame = {"time": time, model.recipe.output: predicted, "controls_used": reporting}
+    return pl.DataFrame(frame), warnings

@@ -1,0 +1,130 @@
+"""One tuned search: Optuna in the inner time-blocked folds, scored on the outer ones."""
+
+import time as clock
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import optuna
+from pydantic import BaseModel
+
+from windgauge.arrays import Floats, Times
+from windgauge.modelling.effort import Effort
+from windgauge.modelling.families import FAMILIES, Params, fitted
+from windgauge.modelling.folds import time_folds
+from windgauge.modelling.metrics import Errors
+
+optuna.logging.set_verbosity(optuna.logging.WARNING)
+
+
+class Candidate(BaseModel, frozen=True):
+    """A subject, such as a turbine combination, with a model family."""
+
+    subject: tuple[str, ...]
+    family: str
+    stages: tuple[int, ...]  # the outer folds that it competes in; the last stage is all rows
+
+    @property
+    def name(self) -> str:
+        return f"{self.family} · {' '.join(self.subject)}"
+
+
+@dataclass(frozen=True)
+class Rows:
+    time: Times
+    features: Floats
+    target: Floats
+
+
+class Problem(Protocol):
+    """An analysis's side of the fan-out. It is small enough to send to a worker."""
+
+    @property
+    def fingerprint(self) -> str: ...
+    @property
+    def effort(self) -> Effort: ...
+    @property
+    def seed(self) -> int: ...
+    def rows(self, subject: tuple[str, ...], stage: int) -> tuple[Rows, Rows]:
+        """Training and test rows. Nothing in the first may depend on the second."""
+
+
+class Trial(BaseModel, frozen=True):
+    params: Params
+    rmse: float
+
+
+class Tuned(BaseModel, frozen=True):
+    trials: list[Trial]
+    held_out: Errors
+
+    @property
+    def best(self) -> Trial:
+        return min(self.trials, key=lambda trial: trial.rmse)
+
+
+class Search(BaseModel, frozen=True):
+    candidate: Candidate
+    stages: dict[int, Tuned]
+    seconds: float
+
+    @property
+    def held_out(self) -> Errors:
+        return sum((tuned.held_out for tuned in self.stages.values()), Errors())
+
+
+def run_search(problem: Problem, candidate: Candidate) -> Search:
+    started, stages = clock.perf_counter(), {}
+    for stage in candidate.stages:
+        train, test = problem.rows(candidate.subject, stage)
+        trials = tune(candidate.family, train, effort=problem.effort, seed=problem.seed)
+        held_out = Errors()
+        if len(test.target):
+            params = min(trials, key=lambda trial: trial.rmse).params
+            model = fitted(
+                candidate.family, params, train.features, train.target, seed=problem.seed
+            )
+            held_out = Errors.of(test.target, model.predict(test.features))
+        stages[stage] = Tuned(trials=trials, held_out=held_out)
+    return Search(candidate=candidate, stages=stages, seconds=clock.perf_counter() - started)
+
+
+def tune(family: str, train: Rows, *, effort: Effort, seed: int) -> list[Trial]:
+    """Every trial, scored in blocked folds of the training rows alone."""
+    kept = np.linspace(0, len(train.target) - 1, min(len(train.target), effort.tuning_rows))
+    kept_rows = kept.round().astype(int)
+    features, target = train.features[kept_rows], train.target[kept_rows]
+    folds = time_folds(train.time[kept_rows], effort.inner_folds)
+
+    def attempt(params: Params) -> Trial:
+        errors = Errors()
+        for fold in folds:
+            model = fitted(family, params, features[fold.train], target[fold.train], seed=seed)
+            errors += Errors.of(target[fold.test], model.predict(features[fold.test]))
+        return Trial(params=params, rmse=errors.rmse)
+
+    space = dict(FAMILIES[family].space)
+    if not space:
+        return [attempt({})]
+    sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=max(3, effort.trials // 3))
+    study = optuna.create_study(sampler=sampler)
+    study.enqueue_trial(FAMILIES[family].first)
+    trials = []
+    for _ in range(effort.trials):
+        asked = study.ask(space)
+        trials.append(attempt(asked.params))
+        study.tell(asked, trials[-1].rmse)
+    return trials
+
+
+def ranked(
+    searches: Iterable[Search], stage: int, among: Sequence[tuple[str, ...]]
+) -> list[Search]:
+    """These subjects' searches, best first by that stage's inner folds: never by its test rows."""
+    rivals = [s for s in searches if stage in s.stages and s.candidate.subject in among]
+    if not rivals:
+        raise RuntimeError("Every search failed. The run's log has the causes.")
+    return sorted(
+        rivals, key=lambda search: (search.stages[stage].best.rmse, search.candidate.name)
+    )

@@ -1,0 +1,67 @@
+"""What the requests of all analyses have in common."""
+
+from collections.abc import Sequence
+from datetime import UTC, date, datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+SITE_NAME = r"^[A-Za-z0-9_][A-Za-z0-9_-]{0,63}$"
+
+
+def as_moment(value: object) -> datetime:
+    """An ISO date or time as a UTC instant. One without a zone is UTC."""
+    if isinstance(value, str):
+        try:
+            value = datetime.fromisoformat(value.strip())
+        except ValueError:
+            raise ValueError(f"{value!r} is not an ISO date; write it as 2024-03-31") from None
+    if isinstance(value, datetime):
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+    if isinstance(value, date):
+        return datetime(value.year, value.month, value.day, tzinfo=UTC)
+    raise ValueError(f"{value!r} is not a date; write it as 2024-03-31")
+
+
+def _as_names(value: object) -> object:
+    if isinstance(value, str):
+        value = [name.strip() for name in value.split(",") if name.strip()]
+    return list(dict.fromkeys(map(str, value))) if isinstance(value, list | tuple) else value
+
+
+Moment = Annotated[datetime, BeforeValidator(as_moment)]
+Names = Annotated[list[str], BeforeValidator(_as_names)]
+EffortName = Literal["quick", "standard", "thorough"]
+SiteName = Annotated[str, Field(pattern=SITE_NAME, description="As given to `windgauge init`.")]
+
+
+class Settings(BaseModel):
+    """Validated, immutable, and strict about unknown keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Request(Settings):
+    """A question put to an analysis."""
+
+    start: Moment | None = Field(None, description="First day used (UTC).")
+    end: Moment | None = Field(None, description="First day no longer used (UTC).")
+    effort: EffortName = Field("standard", description="How many candidates, folds and trials.")
+    seed: int = Field(0, ge=0, lt=2**31, description="The same seed gives the same answer.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.start and self.end and self.start >= self.end:
+            raise ValueError("the end is not after the start; give a later --end")
+        return self
+
+    def label(self) -> str:
+        """A few words that tell this run from others of its analysis."""
+        return self.effort
+
+    def period(self) -> tuple[datetime | None, datetime | None]:
+        """The time that the analysis reads."""
+        return self.start, self.end
+
+    def check(self, turbines: Sequence[str]) -> None:
+        """Refuse what the site's turbine names alone rule out."""

@@ -1,0 +1,41 @@
+"""The look of every figure."""
+
+import io
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from windgauge.report.page import Picture
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+SKY, PINK, YELLOW, GREY = "#56b4e9", "#cc79a7", "#f0e442", "#9aa5ad"
+
+STYLE: dict[Any, Any] = {
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "font.size": 10,
+    "legend.frameon": False,
+    "svg.fonttype": "none",  # the browser draws the text, so names in any script show
+    "text.parse_math": False,  # a $ in a turbine's name is not TeX
+}
+
+
+def picture(
+    name: str, description: str, draw: Callable[[Axes], None], size: tuple[float, float] = (6, 4)
+) -> Picture:
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=size, layout="constrained")
+        draw(figure.subplots())
+        svg = io.StringIO()
+        figure.savefig(svg, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
+    return Picture(name, description, svg.getvalue())
+
+
+def legend_above(axes: Axes, columns: int = 4) -> None:
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, fontsize=9)

@@ -1,0 +1,61 @@
+"""`site.toml`: read with errors that name the key, written with comments for people."""
+
+import tomllib
+from pathlib import Path
+
+import tomlkit
+from pydantic import BaseModel, Field, ValidationError
+
+from windgauge.cleaning.rules import CleaningRules
+from windgauge.errors import InputError, explain
+from windgauge.files import write_whole
+from windgauge.options import Settings
+from windgauge.readers.options import ReadingOptions
+
+
+class Sources(Settings):
+    paths: list[str] = Field(
+        min_length=1, description="Files, folders or globs. Relative ones start at this file."
+    )
+    turbines: str | None = Field(None, description="The turbine list: positions and ratings.")
+    credit: str | None = Field(None, description="A line of credit for the foot of each report.")
+
+
+class SiteSettings(Settings):
+    data: Sources
+    reading: ReadingOptions = ReadingOptions()
+    cleaning: CleaningRules = CleaningRules()
+
+
+def read_settings(path: Path) -> SiteSettings:
+    try:
+        return SiteSettings.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path} is not valid TOML in UTF-8: {error}. Correct it there.") from None
+    except ValidationError as error:
+        raise InputError(f"{path} has a mistake. {explain(error)}. Correct it there.") from None
+
+
+def write_settings(path: Path, settings: SiteSettings) -> None:
+    sections = (_section(name, value) for name, value in settings if isinstance(value, BaseModel))
+    write_whole(path, "# Edit freely: the next run picks it up.\n\n" + "\n".join(sections))
+
+
+def _section(name: str, section: BaseModel) -> str:
+    """Each setting under its description; those left at their default are commented out."""
+    lines = [f"[{name}]"]
+    values = section.model_dump(mode="json")
+    for key, field in type(section).model_fields.items():
+        value = values[key]
+        is_default = value == field.get_default(call_default_factory=True)
+        written = "…" if value is None else _toml(value)
+        lines += [f"# {field.description}", f"{'# ' * is_default}{key} = {written}"]
+    return "\n".join(lines) + "\n"
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update(value)
+        return table.as_string()
+    return str(tomlkit.item(value).as_string())  # type: ignore[call-overload]

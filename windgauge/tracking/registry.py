@@ -1,0 +1,70 @@
+"""Registered models: one per site and analysis, with the alias `champion` on the one in use."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import mlflow.pyfunc
+import numpy as np
+import pandas as pd
+from mlflow.exceptions import MlflowException
+from mlflow.models import ModelSignature
+from mlflow.types import ColSpec, Schema
+
+from windgauge import __version__
+from windgauge.errors import InputError
+from windgauge.modelling.stored import StoredModel
+from windgauge.tracking.runs import TrackedRun
+from windgauge.tracking.store import client
+from windgauge.workspace import home
+
+CHAMPION = "champion"
+
+
+def model_name(site: str, analysis: str) -> str:
+    return f"{site}-{analysis}"
+
+
+def register(run: TrackedRun, model: StoredModel) -> str:
+    """Store the model under its run, and make it the champion. Returns its version."""
+    store, name = client(), model_name(run.site, run.analysis)
+    signature = ModelSignature(
+        Schema([ColSpec("double", turbine) for turbine in model.recipe.inputs]),
+        Schema([ColSpec("double", model.recipe.output)]),
+    )
+    example = np.nan_to_num(model.features[:3]).astype(float)
+    with TemporaryDirectory(dir=home(), prefix=".model-") as scratch:
+        model.save(Path(scratch, "stored"))
+        mlflow.pyfunc.save_model(
+            str(Path(scratch, "model")),
+            loader_module="windgauge.tracking.loader",
+            data_path=str(Path(scratch, "stored")),
+            signature=signature,
+            input_example=pd.DataFrame(example, columns=list(model.recipe.inputs)),
+            pip_requirements=[f"windgauge=={__version__}"],
+        )
+        store.log_artifacts(run.run_id, str(Path(scratch, "model")), "model")
+    try:
+        store.create_registered_model(name)
+    except MlflowException as error:
+        if error.error_code != "RESOURCE_ALREADY_EXISTS":
+            raise
+    source = f"{store.get_run(run.run_id).info.artifact_uri}/model"
+    version = str(store.create_model_version(name, source, run.run_id).version)
+    store.set_registered_model_alias(name, CHAMPION, version)
+    return version
+
+
+def champion(site: str, analysis: str) -> tuple[StoredModel, str]:
+    """The model in use, and its version."""
+    store = client()
+    try:
+        version = store.get_model_version_by_alias(model_name(site, analysis), CHAMPION)
+    except MlflowException as error:
+        if error.error_code not in ("RESOURCE_DOES_NOT_EXIST", "INVALID_PARAMETER_VALUE"):
+            raise
+        raise InputError(
+            f"{site} has no registered {analysis} model. Run `windgauge {analysis} {site}` first."
+        ) from None
+    with TemporaryDirectory(dir=home(), prefix=".model-") as scratch:
+        folder = store.download_artifacts(str(version.run_id), "model/data/stored", scratch)
+        return StoredModel.load(Path(folder)), str(version.version)

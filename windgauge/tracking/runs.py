@@ -1,0 +1,95 @@
+"""A parent run per flow run, a child per candidate, and its trials as steps and a table."""
+
+import json
+import math
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from mlflow.entities import Metric, Param
+
+from windgauge import __version__
+from windgauge.modelling.search import Candidate, Search
+from windgauge.tracking.store import client, experiment_id
+
+LONGEST_PARAM = 6000  # MLflow's limit
+
+
+@dataclass(frozen=True)
+class TrackedRun:
+    site: str
+    analysis: str
+    experiment_id: str
+    run_id: str
+    tags: Mapping[str, str]
+
+    def log(self, metrics: Mapping[str, float], *, note: str) -> None:
+        client().log_batch(self.run_id, metrics=_metrics(metrics))
+        client().set_tag(self.run_id, "mlflow.note.content", note)
+
+    def log_text(self, text: str, name: str) -> None:
+        client().log_text(self.run_id, text, name)
+
+    def log_search(self, search: Search, *, reused: bool) -> None:
+        last = search.stages[max(search.stages)]
+        metrics = _metrics({"tuning_rmse": last.best.rmse, "seconds": search.seconds})
+        if (errors := search.held_out).rows:
+            metrics += _metrics({"rmse": errors.rmse, "mae": errors.mae, "r2": errors.r2})
+        table = [
+            {"stage": stage, "trial": number, "rmse": trial.rmse, **trial.params}
+            for stage, tuned in search.stages.items()
+            for number, trial in enumerate(tuned.trials)
+        ]
+        for step, row in enumerate(table):
+            metrics += _metrics({"trial_rmse": row["rmse"]}, step)
+        child = self._child(search.candidate, {"reused": str(reused).lower()}, table=True)
+        params = _params({**dict(search.candidate), **last.best.params})
+        client().log_batch(child, metrics=metrics, params=params)
+        split = {
+            "columns": list(table[0]),
+            "data": [[row[key] for key in table[0]] for row in table],
+        }
+        client().log_text(child, json.dumps(split), "trials.json")
+        client().set_terminated(child)
+
+    def log_failure(self, candidate: Candidate, error: BaseException) -> None:
+        client().set_terminated(self._child(candidate, {"error": repr(error)[:1000]}), "FAILED")
+
+    def _child(self, candidate: Candidate, tags: dict[str, str], *, table: bool = False) -> str:
+        tags = {**self.tags, **tags, "mlflow.parentRunId": self.run_id}
+        if table:  # what log_table would set, without its two further calls to the store
+            tags["mlflow.loggedArtifacts"] = '[{"path": "trials.json", "type": "table"}]'
+        run = client().create_run(self.experiment_id, tags=tags, run_name=candidate.name[:250])
+        return str(run.info.run_id)
+
+
+@contextmanager
+def tracked_run(
+    site: str, analysis: str, *, name: str, settings: Mapping[str, object], tags: Mapping[str, str]
+) -> Iterator[TrackedRun]:
+    experiment = experiment_id(site, analysis)
+    tags = {**tags, "site": site, "analysis": analysis, "windgauge_version": __version__}
+    run_id = client().create_run(experiment, tags=tags, run_name=name[:250]).info.run_id
+    status = "FAILED"
+    try:
+        client().log_batch(run_id, params=_params(settings))
+        yield TrackedRun(site, analysis, experiment, run_id, tags)
+        status = "FINISHED"
+    except KeyboardInterrupt:
+        status = "KILLED"
+        raise
+    finally:
+        client().set_terminated(run_id, status)
+
+
+def _metrics(values: Mapping[str, float], step: int = 0) -> list[Metric]:
+    now = int(time.time() * 1000)
+    return [Metric(key, float(v), now, step) for key, v in values.items() if math.isfinite(v)]
+
+
+def _params(values: Mapping[str, object]) -> list[Param]:
+    def text(value: object) -> str:
+        return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+    return [Param(key, text(value)[:LONGEST_PARAM]) for key, value in values.items()]  # type: ignore[no-untyped-call]

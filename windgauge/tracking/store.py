@@ -1,0 +1,44 @@
+"""The MLflow store: the workspace's own, or a team's server."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+from mlflow import MlflowClient
+from mlflow.exceptions import MlflowException
+
+from windgauge.files import creating_once
+from windgauge.workspace import home
+
+
+def client() -> MlflowClient:
+    return _client(os.environ.get("MLFLOW_TRACKING_URI"), home())
+
+
+@cache
+def _client(team_uri: str | None, root: Path) -> MlflowClient:
+    if team_uri:
+        return MlflowClient(team_uri)
+    database = root / "mlflow" / "mlflow.db"
+    uri = f"sqlite:///{database}"
+    with creating_once(database):
+        return MlflowClient(uri, uri)
+
+
+def experiment_id(site: str, analysis: str) -> str:
+    store, name = client(), f"{site}/{analysis}"
+    if not store.get_experiment_by_name(name):
+        local = not os.environ.get("MLFLOW_TRACKING_URI")
+        artifacts = (home() / "mlflow" / "artifacts" / name).as_uri() if local else None
+        # The tag opens the experiment on its runs, not on MLflow's pages for language models.
+        tags = {"mlflow.experimentKind": "custom_model_development"}
+        try:
+            return store.create_experiment(name, artifacts, tags)
+        except MlflowException as error:
+            if error.error_code != "RESOURCE_ALREADY_EXISTS":
+                raise
+    experiment = store.get_experiment_by_name(name)
+    assert experiment is not None
+    if experiment.lifecycle_stage == "deleted":
+        store.restore_experiment(experiment.experiment_id)
+    return str(experiment.experiment_id)

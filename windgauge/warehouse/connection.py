@@ -1,0 +1,89 @@
+"""Opening a site's DuckDB file: briefly, behind a lock, and in one transaction."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from windgauge.errors import InputError, MachineError
+from windgauge.warehouse import schema
+
+LOCK_WAIT_S = 1800
+OUTSIDER_WAIT_S = 10
+CONFIG: dict[str, str | bool | int | float | list[str]] = {
+    "memory_limit": "1GB",  # DuckDB spills beside the file past this
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+}
+
+Connection = duckdb.DuckDBPyConnection
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Connection]:
+    """A transaction that commits when the block ends, and leaves no trace if it fails."""
+    with _locked(path):
+        _prepare(path)
+        with _connect(path, read_only=False) as db:
+            db.begin()
+            yield db
+            db.commit()
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Connection]:
+    with _locked(path):
+        _prepare(path)
+        with _connect(path, read_only=True) as db:
+            yield db
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """DuckDB refuses a second process instead of queueing it, so all of ours queue here."""
+    try:
+        with FileLock(path.with_suffix(".lock"), timeout=LOCK_WAIT_S, poll_interval=0.02):
+            yield
+    except Timeout:
+        raise MachineError(f"Another run has held {path} for too long. Try again.") from None
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise MachineError(
+            f"{path} could not be used, and is as it was: {error} "
+            "Check the free disk space and close other programs that have it open."
+        ) from error
+
+
+def _prepare(path: Path) -> None:
+    if path.exists():
+        return
+    draft = path.with_name("new-" + path.name)
+    for leftover in (draft, draft.with_name(draft.name + ".wal")):
+        leftover.unlink(missing_ok=True)
+    with duckdb.connect(draft, config=CONFIG) as db:
+        schema.create(db)
+    draft.replace(path)
+
+
+@contextmanager
+def _connect(path: Path, *, read_only: bool) -> Iterator[Connection]:
+    with _when_free(path, read_only=read_only) as db:
+        db.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+        schema.require_current(db, path)
+        yield db
+
+
+def _when_free(path: Path, *, read_only: bool) -> Connection:
+    """A BI tool does not know our lock, so give it a moment to let go of DuckDB's."""
+    deadline = time.monotonic() + OUTSIDER_WAIT_S
+    while True:
+        try:
+            return duckdb.connect(path, read_only=read_only, config=CONFIG)
+        except duckdb.IOException as error:
+            if "not a valid DuckDB" in str(error):
+                raise InputError(f"{path} is not a warehouse. Restore it from a backup.") from None
+            if "lock" not in str(error).lower() or time.monotonic() > deadline:
+                raise
+            time.sleep(0.25)

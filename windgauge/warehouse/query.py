@@ -1,0 +1,45 @@
+"""Users' own SQL: it reads the warehouse and nothing else."""
+
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from windgauge.errors import InputError
+from windgauge.warehouse.connection import reading
+
+
+def run_query(path: Path, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+    """The column names, made distinct, and the rows."""
+    with reading(path) as db:
+        db.execute(
+            "SET temp_directory = ''; SET python_enable_replacements = false; "
+            "SET enable_external_access = false; SET lock_configuration = true"
+        )
+        try:
+            statements = db.extract_statements(query)
+            if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
+                raise InputError(
+                    "`sql` is read-only and runs one query. Write a single SELECT; to change "
+                    "the data, correct the files and run `windgauge ingest`."
+                )
+            rows = db.execute(statements[0])
+            return _distinct([column[0] for column in rows.description]), rows.fetchall()
+        except duckdb.PermissionException:
+            raise InputError(
+                "`sql` cannot read files outside the warehouse. Query its tables, such as "
+                "clean.scada."
+            ) from None
+        except duckdb.Error as error:
+            raise InputError(
+                f"The query failed: {error}\nList the tables with the query SHOW ALL TABLES."
+            ) from None
+
+
+def _distinct(names: list[str]) -> list[str]:
+    seen: list[str] = []
+    for name in names:
+        while name in seen:
+            name += "_"
+        seen.append(name)
+    return seen

@@ -1,0 +1,55 @@
+"""What each run found, and how fresh the data are."""
+
+from datetime import datetime
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from windgauge.warehouse.connection import reading, writing
+
+
+class Holdings(BaseModel):
+    format_version: int
+    files: int
+    turbines: int
+    rows: int
+    rows_valid: int
+    start: datetime | None
+    end: datetime | None
+
+
+class Run(BaseModel):
+    mlflow_run_id: str
+    analysis: str
+    finished_at: datetime
+    answer: str
+    report: str
+
+
+def holdings(path: Path) -> Holdings:
+    with reading(path) as db:
+        facts = db.sql(
+            """SELECT (SELECT max(version) FROM meta.format) AS format_version,
+                (SELECT count(*) FROM raw.files) AS files, count(DISTINCT turbine) AS turbines,
+                count(*) AS rows, count(*) FILTER (valid) AS rows_valid,
+                min(time) AS start, max(time) AS end
+            FROM clean.scada"""
+        )
+        return Holdings(**facts.pl().row(0, named=True))
+
+
+def record_run(path: Path, run: Run, *, request_json: str, result_json: str) -> None:
+    with writing(path) as db:
+        db.execute(
+            "INSERT OR REPLACE INTO results.runs VALUES (?, ?, ?, ?, ?, ?, ?)",
+            [*dict(run).values(), request_json, result_json],
+        )
+
+
+def latest_runs(path: Path) -> list[Run]:
+    """The last run of each analysis."""
+    with reading(path) as db:
+        rows = db.sql(
+            "SELECT DISTINCT ON (analysis) * FROM results.runs ORDER BY analysis, finished_at DESC"
+        )
+        return [Run(**row) for row in rows.pl().iter_rows(named=True)]

@@ -1,0 +1,76 @@
+"""The files in `sql/`, the order that they run in, and the warehouse's format version."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+import duckdb
+
+from windgauge.cleaning.rules import CleaningRules
+from windgauge.errors import InputError
+
+FORMAT_VERSION = 1
+
+LAYERS = ("meta", "raw", "clean", "features", "results")
+DECLARED = (
+    "meta.format",
+    "meta.months",
+    "raw.files",
+    "raw.scada",
+    "raw.turbines",
+    "clean.northing",
+    "results.runs",
+    "results.controls",
+)
+# Temporary tables that hold one month on its way to the tables below.
+STAGES = (
+    "clean.month_records",
+    "clean.month_turbines",
+    "clean.month_faults",
+    "clean.month_curves",
+    "clean.month_compasses",
+)
+# Each is a SELECT of one month, with its checks in a file beside it.
+MONTHLY = ("clean.scada", "features.power_matrix")
+
+
+@cache
+def sql(name: str) -> str:
+    """The text of `sql/LAYER/TABLE.sql` for the name `LAYER.TABLE`."""
+    layer, table = name.split(".", 1)
+    return (files("windgauge.sql") / layer / f"{table}.sql").read_text(encoding="utf-8")
+
+
+def stage_month(
+    db: duckdb.DuckDBPyConnection, start: datetime, end: datetime, rules: CleaningRules
+) -> None:
+    variables: Mapping[str, object] = {"month_start": start, "month_end": end, **dict(rules)}
+    for name, value in variables.items():
+        db.execute(f"SET VARIABLE {name} = ?", [value])
+    for stage in STAGES:
+        db.execute(sql(stage))
+
+
+def create(db: duckdb.DuckDBPyConnection) -> None:
+    db.begin()
+    for layer in LAYERS:
+        db.execute(f"CREATE SCHEMA {layer}")
+    for table in DECLARED:
+        db.execute(sql(table))
+    never = datetime(2000, 1, 1, tzinfo=UTC)
+    stage_month(db, never, never, CleaningRules())
+    for table in MONTHLY:
+        db.execute(f"CREATE TABLE {table} AS {sql(table)}")
+    db.execute("INSERT INTO meta.format VALUES (?)", [FORMAT_VERSION])
+    db.commit()
+
+
+def require_current(db: duckdb.DuckDBPyConnection, path: Path) -> None:
+    [(version,)] = db.execute("SELECT max(version) FROM meta.format").fetchall()
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format {version}, and this windgauge knows formats up to "
+            f"{FORMAT_VERSION}. It was left untouched. Upgrade windgauge."
+        )
