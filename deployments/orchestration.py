@@ -41,10 +41,11 @@ def orchestrated(meanwhile: Callable[[], object] = lambda: None) -> Iterator[Non
             server = _spawn(port, password)
             meanwhile()
             _wait_for(api, server)
-        yield
+        with _pointed_at(own):
+            yield
     finally:
         if server:
-            _stop(server, api)
+            _stop(server)
         for name in own:
             del os.environ[name]
 
@@ -87,14 +88,24 @@ def _wait_for(api: str, server: subprocess.Popen[bytes]) -> None:
         time.sleep(0.1)
 
 
-def _stop(server: subprocess.Popen[bytes], api: str) -> None:
-    try:
-        if server.poll() is None and _answers(api):
-            from windgauge.tasks.records import await_records
+@contextmanager
+def _pointed_at(own: dict[str, str]) -> Iterator[None]:
+    """Prefect may have read its settings before this server had an address."""
+    import prefect.settings
 
-            await_records(RECORDS_WAIT_S)
-    finally:
+    from windgauge.tasks.records import await_records
+
+    updates = {getattr(prefect.settings, name): value for name, value in own.items()}
+    with prefect.settings.temporary_settings(updates):
         try:
-            server.communicate(timeout=15)
-        except subprocess.TimeoutExpired:
-            server.kill()
+            yield
+        finally:
+            if _answers(own["PREFECT_API_URL"]):
+                await_records(RECORDS_WAIT_S)
+
+
+def _stop(server: subprocess.Popen[bytes]) -> None:
+    try:
+        server.communicate(timeout=15)
+    except subprocess.TimeoutExpired:
+        server.kill()

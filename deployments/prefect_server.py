@@ -3,6 +3,7 @@
 It stops when its standard input closes, which happens even if the parent is killed.
 """
 
+import os
 import sys
 import threading
 
@@ -17,7 +18,7 @@ def serve(port: int) -> None:
     )
 
     def stop_with_parent() -> None:
-        sys.stdin.buffer.raw.read()  # type: ignore[attr-defined]
+        os.read(sys.stdin.fileno(), 1)
         server.should_exit = True
 
     threading.Thread(target=stop_with_parent, daemon=True).start()

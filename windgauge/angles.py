@@ -8,7 +8,7 @@ from windgauge.arrays import Floats
 
 def signed_deg(angle_deg: ArrayLike) -> Floats:
     """The same angle in [-180, 180)."""
-    return (np.asarray(angle_deg, dtype=float) + 180.0) % 360.0 - 180.0
+    return np.asarray((np.asarray(angle_deg, dtype=float) + 180.0) % 360.0 - 180.0)[()]
 
 
 def circular_median_deg(angles_deg: ArrayLike) -> float:

@@ -22,3 +22,10 @@ def fingerprint(*parts: object) -> str:
         else:
             digest.update(repr(part).encode())
     return digest.hexdigest()[:16]
+
+
+def row_medians(values: Floats) -> Floats:
+    """Each row's median without its NaNs, or NaN. Far quicker than `nanmedian`, and silent."""
+    ordered, last = np.sort(values, axis=1), np.isfinite(values).sum(axis=1) - 1
+    rows = np.arange(len(values))
+    return np.asarray((ordered[rows, last // 2] + ordered[rows, (last + 1) // 2]) / 2)

@@ -17,6 +17,7 @@ DEFAULTS = {
     "PREFECT_LOGGING_EXTRA_LOGGERS": "windgauge",
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",  # the full log is in the Prefect UI
     "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
+    "PREFECT_SERVER_ALLOW_EPHEMERAL_MODE": "false",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     # The fan-out runs a search on each core, so no library may start threads of its own.

@@ -92,7 +92,8 @@ def plant_gain(
 
 
 def _power_curve_kw(wind_ms: Floats) -> Floats:
-    return RATED_KW * np.clip((wind_ms**3 - 3.0**3) / (RATED_WIND_MS**3 - 3.0**3), 0, 1.2)
+    load = (wind_ms**3 - 3.0**3) / (RATED_WIND_MS**3 - 3.0**3)
+    return np.asarray(RATED_KW * load.clip(0, 1.2))
 
 
 def _wake_deficits(xy: Floats) -> Floats:

@@ -58,4 +58,4 @@ def _toml(value: object) -> str:
         table = tomlkit.inline_table()
         table.update(value)
         return table.as_string()
-    return str(tomlkit.item(value).as_string())  # type: ignore[call-overload]
+    return str(tomlkit.item(value).as_string())

@@ -5,13 +5,13 @@ controls are scored straight from that matrix, at a few multiplications a set.
 """
 
 import numpy as np
-from numba import njit, uint64
+from numba import int64, njit, uint64
 
 from windgauge.arrays import Floats, Ints
 from windgauge.controls.gram import COLLINEAR
 
 
-@njit(nogil=True, cache=True, error_model="numpy")  # type: ignore[untyped-decorator]
+@njit(nogil=True, cache=True, error_model="numpy")
 def walk(
     turbines: Floats, with_total: Floats, unexplained: float, sets: Ints, scores: Floats
 ) -> int:
@@ -47,7 +47,7 @@ def walk(
                     shared = grams[level, i, j]
                     side = sides[level, j] - shared * weight
                     hits += side * side > needed * (own[j] - shared * shared * inverse)
-                scored += np.int64(end - one - i)
+                scored += n - 1 - int64(i)
                 if hits or needed < 0:
                     for j in range(i + one, end):
                         shared = grams[level, i, j]
@@ -76,7 +76,7 @@ def walk(
     return scored
 
 
-@njit(nogil=True, cache=True)  # type: ignore[untyped-decorator]
+@njit(nogil=True, cache=True)
 def _keep(sets: Ints, scores: Floats, chosen: Ints, score: float) -> None:
     place = len(scores) - 1
     while place > 0 and scores[place - 1] > score:

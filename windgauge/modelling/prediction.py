@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from windgauge.arrays import row_medians
 from windgauge.errors import InputError, listed
 from windgauge.modelling.stored import StoredModel
 
@@ -26,7 +27,7 @@ def predict_records(model: StoredModel, records: pl.DataFrame) -> tuple[pl.DataF
     power[time.search_sorted(usable["time"]).to_numpy(), columns] = usable["power_kw"].to_numpy()
     load = power / np.nan_to_num(model.features).max(axis=0).clip(1e-9)
     power[(load > 1.5) | (load < -0.25)] = np.nan
-    usual = np.ma.median(np.ma.masked_invalid(load), axis=1).filled(0)
+    usual = row_medians(load)
     power[(load <= 0.002) & (usual[:, None] > RUNNING_SHARE)] = np.nan
     reporting = np.isfinite(power).sum(axis=1)
     predicted = pl.Series(np.where(reporting > 0, model.predict(power), np.nan)).fill_nan(None)

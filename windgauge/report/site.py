@@ -31,6 +31,7 @@ def farm_map(layout: pl.DataFrame, roles: Mapping[str, Sequence[str]]) -> list[P
     placed = layout.drop_nulls(["x_m", "y_m"])
     if placed.is_empty():
         return []
+    is_tall = bool(np.ptp(placed["y_m"].to_numpy()) > 2 * np.ptp(placed["x_m"].to_numpy()))
     marked = [name for names in roles.values() for name in names]
 
     def draw(axes: Axes) -> None:
@@ -48,7 +49,7 @@ def farm_map(layout: pl.DataFrame, roles: Mapping[str, Sequence[str]]) -> list[P
         axes.set(xlabel="East (m)", ylabel="North (m)")
         legend_above(axes)
 
-    return [picture("map", "Map of the farm", draw, (7, 4.6))]
+    return [picture("map", "Map of the farm", draw, (7, 4.6 + 2 * is_tall))]
 
 
 def funnel_section(funnel: pl.DataFrame) -> Section:

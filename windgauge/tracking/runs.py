@@ -92,4 +92,4 @@ def _params(values: Mapping[str, object]) -> list[Param]:
     def text(value: object) -> str:
         return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
 
-    return [Param(key, text(value)[:LONGEST_PARAM]) for key, value in values.items()]  # type: ignore[no-untyped-call]
+    return [Param(key, text(value)[:LONGEST_PARAM]) for key, value in values.items()]

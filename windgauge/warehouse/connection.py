@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
+import polars as pl
 from filelock import FileLock, Timeout
 
 from windgauge.errors import InputError, MachineError
@@ -39,6 +40,11 @@ def reading(path: Path) -> Iterator[Connection]:
         _prepare(path)
         with _connect(path, read_only=True) as db:
             yield db
+
+
+def frame(db: Connection, query: str, params: object = None) -> pl.DataFrame:
+    rows: pl.DataFrame = db.sql(query, params=params).pl()
+    return rows
 
 
 @contextmanager

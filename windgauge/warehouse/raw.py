@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -59,8 +60,8 @@ def load_file(path: Path, file: Path, batches: Iterable[pl.DataFrame], reading: 
         return rows - int(known[2] if known else 0)
 
 
-def _insert(db: Connection, name: str, batches: Iterable[pl.DataFrame]) -> tuple[int, list[object]]:
-    rows, months = 0, set()
+def _insert(db: Connection, name: str, batches: Iterable[pl.DataFrame]) -> tuple[int, list[date]]:
+    rows, months = 0, set[date]()
     for batch in batches:
         db.register("batch", batch.with_row_index("source_record", rows + 1).to_arrow())
         db.execute("INSERT INTO raw.scada BY NAME SELECT *, ? AS source_file FROM batch", [name])

@@ -8,7 +8,7 @@ import polars as pl
 
 from windgauge.errors import InputError
 from windgauge.farm import PowerMatrix
-from windgauge.warehouse.connection import Connection, reading
+from windgauge.warehouse.connection import Connection, frame, reading
 
 PERIOD = (
     "time >= coalesce($start::TIMESTAMPTZ, '-infinity') "
@@ -23,17 +23,18 @@ def turbine_names(path: Path) -> list[str]:
 
 def layout(path: Path) -> pl.DataFrame:
     with reading(path) as db:
-        return db.sql("FROM raw.turbines ORDER BY turbine").pl()
+        return frame(db, "FROM raw.turbines ORDER BY turbine")
 
 
 def funnel(path: Path, start: datetime | None, end: datetime | None) -> pl.DataFrame:
     """Records per turbine and reason; the valid ones have the reason 'valid'."""
     with reading(path) as db:
-        return db.sql(
+        return frame(
+            db,
             "SELECT turbine, coalesce(reason, 'valid') AS reason, count(*) AS records "
             f"FROM clean.scada WHERE {PERIOD} GROUP BY ALL ORDER BY ALL",
             params={"start": start, "end": end},
-        ).pl()
+        )
 
 
 def power_matrix(path: Path, start: datetime | None, end: datetime | None) -> PowerMatrix:
@@ -53,15 +54,15 @@ def power_matrix(path: Path, start: datetime | None, end: datetime | None) -> Po
             params=period,
         )
         for batch in cells.to_arrow_reader(1_000_000):
-            frame = pl.DataFrame(batch)
-            rows = np.searchsorted(time, frame["time"].to_numpy())
-            columns = frame["turbine"].cast(pl.Enum(names)).to_physical().to_numpy()
-            power[rows, columns] = frame["power_kw"].to_numpy()
+            part = pl.DataFrame(batch)
+            rows = np.searchsorted(time, part["time"].to_numpy())
+            columns = part["turbine"].cast(pl.Enum(names)).to_physical().to_numpy()
+            power[rows, columns] = part["power_kw"].to_numpy()
     return PowerMatrix(time=time, turbines=tuple(names), power_kw=power)
 
 
 def _names(db: Connection) -> list[str]:
-    return db.sql("SELECT DISTINCT turbine FROM clean.scada ORDER BY 1").pl()["turbine"].to_list()
+    return frame(db, "SELECT DISTINCT turbine FROM clean.scada ORDER BY 1")["turbine"].to_list()
 
 
 def _no_data(db: Connection) -> InputError:

@@ -1,0 +1,41 @@
+"""The farms that benchmarks run on, loaded and cleaned by the product's own code."""
+
+import os
+import sys
+from pathlib import Path
+
+from windgauge import demo
+from windgauge.cleaning.rules import CleaningRules
+from windgauge.readers.options import ReadingOptions
+from windgauge.readers.scada import ScadaFile
+from windgauge.readers.turbines import read_turbines
+from windgauge.warehouse import months, raw
+
+SCRATCH = Path(__file__).parents[1] / "build" / "benchmarks"
+SDWPF = {"farm52": "farm52_2020_30min.parquet", "farm134": "farm134_2021_10min_power_only.parquet"}
+
+
+def files_of(farm: str) -> tuple[Path, Path]:
+    """Its SCADA file and its turbine list."""
+    if farm == "la_haute_borne":
+        return demo.SCADA, demo.TURBINES
+    if not os.environ.get("WINDGAUGE_DATA"):
+        print(f"Skipped: {farm} needs WINDGAUGE_DATA to name the folder of real data sets.")
+        sys.exit(0)
+    folder = Path(os.environ["WINDGAUGE_DATA"], "sdwpf")
+    return folder / SDWPF[farm], folder / "turbines.csv"
+
+
+def load(warehouse: Path, scada: Path, turbines: Path | None = None) -> Path:
+    """The data work of `ingest`, without Prefect."""
+    if turbines:
+        raw.replace_turbines(warehouse, read_turbines(turbines, ReadingOptions()))
+    raw.load_file(warehouse, scada, ScadaFile(scada, ReadingOptions()).batches(), "")
+    while stale := months.stale_months(warehouse, CleaningRules()):
+        months.build_month(warehouse, stale[0], CleaningRules())
+    return warehouse
+
+
+def warehouse_of(farm: str) -> Path:
+    SCRATCH.mkdir(parents=True, exist_ok=True)
+    return load(SCRATCH / f"{farm}.duckdb", *files_of(farm))

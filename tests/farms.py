@@ -1,0 +1,43 @@
+"""Simulated farms in the shapes that tests need."""
+
+import os
+
+import polars as pl
+
+from windgauge.cleaning.rules import CleaningRules
+from windgauge.farm import PowerMatrix
+from windgauge.warehouse import months, raw
+from windgauge.warehouse.connection import reading
+
+
+def power_matrix(scada):
+    running = scada.with_columns(pl.when(pl.col("pitch_deg") < 80).then("power_kw"))
+    wide = running.pivot("turbine", index="time", values="power_kw")
+    return PowerMatrix(
+        wide["time"].to_numpy(), tuple(wide.columns[1:]), wide.drop("time").to_numpy()
+    )
+
+
+def load(warehouse, scada, *, name="scada", modified_s=1000, rules=None):
+    """Load the records as a file of that name and date, and clean what it touches."""
+    file = warehouse.with_name(f"{name}.parquet")
+    scada.write_parquet(file)
+    os.utime(file, (modified_s, modified_s))
+    raw.load_file(warehouse, file, [scada], "")
+    built = []
+    while stale := months.stale_months(warehouse, rules or CleaningRules()):
+        months.build_month(warehouse, stale[0], rules or CleaningRules())
+        built.append(stale[0])
+    return built
+
+
+def table(warehouse, query="FROM clean.scada ORDER BY time, turbine"):
+    with reading(warehouse) as db:
+        return db.sql(query).pl()
+
+
+def changed(scada, where, **values):
+    """The records with these columns replaced wherever `where` holds."""
+    return scada.with_columns(
+        pl.when(where).then(value).otherwise(name).alias(name) for name, value in values.items()
+    )

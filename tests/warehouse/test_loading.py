@@ -1,0 +1,78 @@
+from datetime import UTC, date, datetime
+
+import polars as pl
+import pytest
+
+from tests.farms import load, table
+from windgauge.errors import InputError
+from windgauge.simulator import simulate_farm
+from windgauge.warehouse import raw
+
+TIME = pl.col("time")
+MARCH = datetime(2022, 3, 1, tzinfo=UTC)
+
+
+@pytest.fixture(scope="module")
+def scada():
+    return simulate_farm(seed=5, turbines=3, days=70, step_minutes=60).scada
+
+
+@pytest.fixture
+def warehouse(tmp_path):
+    return tmp_path / "w.duckdb"
+
+
+def test_loading_the_same_file_again_changes_nothing(warehouse, scada):
+    load(warehouse, scada)
+    assert load(warehouse, scada, modified_s=2000) == []
+    assert len(table(warehouse, "FROM raw.scada")) == len(scada)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_newest_file_wins_whichever_is_loaded_first(warehouse, scada, order):
+    correction = scada.filter(TIME >= MARCH).with_columns(pl.col("power_kw") + 1)
+    for name, records, modified_s in [("b", scada, 1000), ("a", correction, 2000)][::order]:
+        load(warehouse, records, name=name, modified_s=modified_s)
+    expected = pl.concat([scada.filter(TIME < MARCH), correction])
+    assert table(warehouse)["power_kw"].equals(expected["power_kw"])
+    assert len(table(warehouse, "FROM raw.scada")) == len(scada) + len(correction)
+
+
+def test_a_file_changes_only_the_months_that_it_touches(warehouse, scada):
+    load(warehouse, scada.filter(TIME < MARCH))
+    before = table(warehouse)
+    assert load(warehouse, scada.filter(TIME >= MARCH), name="march") == [date(2022, 3, 1)]
+    assert table(warehouse).filter(TIME < MARCH).equals(before)
+
+
+def test_a_file_that_shrinks_takes_its_records_with_it(warehouse, scada):
+    load(warehouse, scada)
+    load(warehouse, scada.filter(TIME < MARCH), modified_s=2000)
+    for name in ("raw.scada", "clean.scada", "features.power_matrix"):
+        assert table(warehouse, f"SELECT time FROM {name}")["time"].max() < MARCH
+
+
+def test_a_file_that_fails_halfway_leaves_its_old_records(warehouse, scada):
+    load(warehouse, scada)
+
+    def batches():
+        yield scada.head(10)
+        raise InputError("broken")
+
+    with pytest.raises(InputError):
+        raw.load_file(warehouse, warehouse.with_name("scada.parquet"), batches(), "other options")
+    assert len(table(warehouse, "FROM raw.scada")) == len(scada)
+
+
+def test_a_failed_data_check_stops_the_month(warehouse, scada, monkeypatch):
+    from windgauge.warehouse import schema
+
+    real = schema.sql
+    doubled = f"FROM ({real('clean.scada')}), range(2) SELECT * EXCLUDE (range)"
+    load(warehouse, scada.filter(TIME < MARCH))
+    monkeypatch.setattr(
+        schema, "sql", lambda name: doubled if name == "clean.scada" else real(name)
+    )
+    with pytest.raises(RuntimeError, match="turbine and time are unique"):
+        load(warehouse, scada.filter(TIME >= MARCH), name="march")
+    assert table(warehouse)["time"].max() < MARCH
