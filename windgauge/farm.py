@@ -1,8 +1,12 @@
 """A farm's records as time × turbine arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import Self
 
-from windgauge.arrays import Floats, Times
+import numpy as np
+import polars as pl
+
+from windgauge.arrays import Floats, Mask, Times
 
 
 @dataclass(frozen=True)
@@ -12,3 +16,26 @@ class PowerMatrix:
     time: Times
     turbines: tuple[str, ...]
     power_kw: Floats
+
+    def at(self, rows: Mask) -> Self:
+        """Only these times."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{k: v[rows] for k, v in values.items() if isinstance(v, np.ndarray)})
+
+    @property
+    def step_hours(self) -> float:
+        return float(np.median(np.diff(self.time) / np.timedelta64(1, "h")))
+
+
+@dataclass(frozen=True)
+class Operation(PowerMatrix):
+    """Power in normal operation, outliers of the power curve included, and what came with it.
+
+    A signal that the site does not record is None.
+    """
+
+    layout: pl.DataFrame
+    wind_speed_ms: Floats | None = None
+    direction_deg: Floats | None = None
+    temperature_c: Floats | None = None
+    upgrade_on: Floats | None = None  # 1, 0 or NaN

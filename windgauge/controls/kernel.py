@@ -47,7 +47,7 @@ def walk(
                     shared = grams[level, i, j]
                     side = sides[level, j] - shared * weight
                     hits += side * side > needed * (own[j] - shared * shared * inverse)
-                scored += n - 1 - int64(i)
+                scored += n - 1 - int(int64(i))
                 if hits or needed < 0:
                     for j in range(i + one, end):
                         shared = grams[level, i, j]

@@ -22,7 +22,6 @@ DECLARED = (
     "raw.turbines",
     "clean.northing",
     "results.runs",
-    "results.controls",
 )
 # Temporary tables that hold one month on its way to the tables below.
 STAGES = (
@@ -34,6 +33,7 @@ STAGES = (
 )
 # Each is a SELECT of one month, with its checks in a file beside it.
 MONTHLY = ("clean.scada", "features.power_matrix")
+VIEWS = ("features.operation", "results.controls")
 
 
 @cache
@@ -63,6 +63,8 @@ def create(db: duckdb.DuckDBPyConnection) -> None:
     stage_month(db, never, never, CleaningRules())
     for table in MONTHLY:
         db.execute(f"CREATE TABLE {table} AS {sql(table)}")
+    for view in VIEWS:
+        db.execute(sql(view))
     db.execute("INSERT INTO meta.format VALUES (?)", [FORMAT_VERSION])
     db.commit()
 

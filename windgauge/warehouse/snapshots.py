@@ -1,13 +1,15 @@
 """Copies of the warehouse's tables for analyses to work on, so that none holds the file."""
 
+from collections import defaultdict
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from windgauge.arrays import Floats, Times
 from windgauge.errors import InputError
-from windgauge.farm import PowerMatrix
+from windgauge.farm import Operation, PowerMatrix
 from windgauge.warehouse.connection import Connection, frame, reading
 
 PERIOD = (
@@ -38,27 +40,43 @@ def funnel(path: Path, start: datetime | None, end: datetime | None) -> pl.DataF
 
 
 def power_matrix(path: Path, start: datetime | None, end: datetime | None) -> PowerMatrix:
-    period = {"start": start, "end": end}
+    cells = (
+        "(SELECT time, unnest(map_keys(power_kw)) AS turbine, "
+        "unnest(map_values(power_kw)) AS power_kw FROM features.power_matrix)"
+    )
     with reading(path) as db:
-        names = _names(db)
-        stamps = db.sql(
-            f"SELECT time FROM features.power_matrix WHERE {PERIOD} ORDER BY time", params=period
-        ).pl()["time"]
-        if stamps.is_empty():
-            raise _no_data(db)
-        time = stamps.to_numpy()
-        power = np.full((len(time), len(names)), np.nan, dtype=np.float32)
-        cells = db.sql(
-            "SELECT time, unnest(map_keys(power_kw)) AS turbine, "
-            f"unnest(map_values(power_kw)) AS power_kw FROM features.power_matrix WHERE {PERIOD}",
-            params=period,
-        )
-        for batch in cells.to_arrow_reader(1_000_000):
-            part = pl.DataFrame(batch)
-            rows = np.searchsorted(time, part["time"].to_numpy())
-            columns = part["turbine"].cast(pl.Enum(names)).to_physical().to_numpy()
-            power[rows, columns] = part["power_kw"].to_numpy()
-    return PowerMatrix(time=time, turbines=tuple(names), power_kw=power)
+        time, names, signals = _matrices(db, cells, start, end)
+    return PowerMatrix(time, names, signals["power_kw"])
+
+
+def operation(path: Path, start: datetime | None, end: datetime | None) -> Operation:
+    with reading(path) as db:
+        time, names, signals = _matrices(db, "features.operation", start, end)
+    return Operation(time, names, layout=layout(path), **signals)
+
+
+def _matrices(
+    db: Connection, source: str, start: datetime | None, end: datetime | None
+) -> tuple[Times, tuple[str, ...], dict[str, Floats]]:
+    """A time × turbine array for power, and for each other column that has any value."""
+    period, names = {"start": start, "end": end}, _names(db)
+    stamps = frame(db, f"SELECT time FROM features.power_matrix WHERE {PERIOD} ORDER BY 1", period)
+    if stamps.is_empty():
+        raise _no_data(db)
+    time = stamps["time"].to_numpy()
+
+    def blank() -> Floats:
+        return np.full((len(time), len(names)), np.nan, dtype=np.float32)
+
+    signals = defaultdict(blank, power_kw=blank())
+    for batch in db.sql(f"FROM {source} WHERE {PERIOD}", params=period).to_arrow_reader(500_000):
+        part = pl.DataFrame(batch)
+        rows = np.searchsorted(time, part["time"].to_numpy())
+        columns = part["turbine"].cast(pl.Enum(names)).to_physical().to_numpy()
+        for signal in part.drop("time", "turbine"):
+            if signal.count():
+                signals[signal.name][rows, columns] = signal.cast(pl.Float32).to_numpy()
+    return time, tuple(names), dict(signals)
 
 
 def _names(db: Connection) -> list[str]:
