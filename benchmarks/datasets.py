@@ -9,6 +9,7 @@ from windgauge.cleaning.rules import CleaningRules
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.scada import ScadaFile
 from windgauge.readers.turbines import read_turbines
+from windgauge.simulator import simulate_farm
 from windgauge.warehouse import months, raw
 
 SCRATCH = Path(__file__).parents[1] / "build" / "benchmarks"
@@ -19,6 +20,13 @@ def files_of(farm: str) -> tuple[Path, Path]:
     """Its SCADA file and its turbine list."""
     if farm == "la_haute_borne":
         return demo.SCADA, demo.TURBINES
+    if farm == "simulated":
+        files = SCRATCH / "simulated.parquet", SCRATCH / "simulated_turbines.csv"
+        if not files[1].exists():
+            simulated = simulate_farm(seed=0, turbines=25, days=365)
+            simulated.scada.write_parquet(files[0])
+            simulated.turbines.write_csv(files[1])
+        return files
     if not os.environ.get("WINDGAUGE_DATA"):
         print(f"Skipped: {farm} needs WINDGAUGE_DATA to name the folder of real data sets.")
         sys.exit(0)

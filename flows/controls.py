@@ -6,9 +6,10 @@ from windgauge.controls.request import ControlsRequest
 from windgauge.controls.result import ControlsResult
 from windgauge.controls.shortlist import candidates
 from windgauge.options import SiteName
-from windgauge.tasks.controls import choose_winner, draw, fetch_problem, screen_sets
+from windgauge.report.controls import controls_sections
+from windgauge.tasks.controls import choose_winner, fetch_problem, screen_sets
 from windgauge.tasks.fan_out import fan_out
-from windgauge.tasks.publish import publish, register, tracking
+from windgauge.tasks.publish import draw, publish, register, tracking
 from windgauge.workspace import Site
 
 
@@ -17,9 +18,9 @@ def controls(site: SiteName, request: ControlsRequest) -> ControlsResult:
     """Pick the turbines that best predict the rest of the farm."""
     place = Site.existing(site)
     problem = fetch_problem(place, request)
-    with tracking(place, "controls", request, fingerprint=problem.fingerprint) as run:
+    with tracking(place, "controls", request, problem.matrix) as run:
         shortlists = [found for k in request.k for found in screen_sets(problem, request, k)]
         searches, failures = fan_out(run, problem, candidates(shortlists, problem))
         study = choose_winner(problem, request, shortlists, searches)
         register(run, study.model)
-        return publish(run, request, study.result, draw(place, study), failures)
+        return publish(run, request, study.result, draw(run, controls_sections, study), failures)

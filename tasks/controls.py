@@ -1,12 +1,10 @@
 """The steps of choosing controls."""
 
-from windgauge.controls.choose import ControlsStudy, choose
+from windgauge.controls.choose import choose
 from windgauge.controls.problem import ControlsProblem, prepare
 from windgauge.controls.request import ControlsRequest
 from windgauge.controls.shortlist import Shortlist, shortlist
 from windgauge.progress import bar
-from windgauge.report.controls import controls_sections
-from windgauge.report.page import Section
 from windgauge.tasks.step import step
 from windgauge.warehouse import snapshots
 from windgauge.workspace import Site
@@ -34,8 +32,3 @@ def screen_sets(problem: ControlsProblem, request: ControlsRequest, k: int) -> l
 
 
 choose_winner = step("choose")(choose)
-
-
-@step("draw")
-def draw(site: Site, study: ControlsStudy) -> list[Section]:
-    return controls_sections(study, snapshots.layout(site.warehouse_file))

@@ -1,14 +1,16 @@
 """Opening an analysis's MLflow run, and showing its result in every place."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from datetime import UTC, datetime
-from typing import TypeVar
+from typing import Any, TypeVar
 
+import polars as pl
 from prefect.runtime import flow_run
 
 from windgauge.addresses import prefect_run_link
 from windgauge.answer import Answer
+from windgauge.farm import PowerMatrix
 from windgauge.files import write_whole
 from windgauge.modelling.stored import StoredModel
 from windgauge.options import Request
@@ -24,12 +26,12 @@ A = TypeVar("A", bound=Answer)
 
 
 def tracking(
-    site: Site, analysis: str, request: Request, *, fingerprint: str
+    site: Site, analysis: str, request: Request, data: PowerMatrix
 ) -> AbstractContextManager[TrackedRun]:
     settings = request.model_dump(mode="json", exclude_none=True)
     settings |= {f"cleaning.{key}": value for key, value in site.settings().cleaning}
     tags = {
-        "data_fingerprint": fingerprint,
+        "data_fingerprint": data.fingerprint,
         "prefect_flow_run_id": str(flow_run.id),
         "prefect_flow_run_url": prefect_run_link(str(flow_run.id)),
     }
@@ -40,6 +42,16 @@ def tracking(
 @step("register the model")
 def register(run: TrackedRun, model: StoredModel) -> None:
     registry.register(run, model)
+
+
+log_model = step("log the model")(registry.log_model)
+
+
+@step("draw")
+def draw(
+    run: TrackedRun, sections: Callable[[Any, pl.DataFrame], list[Section]], study: object
+) -> list[Section]:
+    return sections(study, snapshots.layout(Site.named(run.site).warehouse_file))
 
 
 @step("publish")

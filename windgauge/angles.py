@@ -20,3 +20,11 @@ def circular_median_deg(angles_deg: ArrayLike) -> float:
     distance = np.abs(signed_deg(angles[:, None] - angles)).sum(axis=1)
     centre = angles[np.argmin(distance.round(6))]
     return float(signed_deg(centre + np.median(signed_deg(angles - centre))))
+
+
+def circular_mean_deg(angles_deg: Floats) -> Floats:
+    """Each row's mean direction in [0, 360), ignoring NaN; NaN where the row has none."""
+    radians = np.radians(angles_deg)
+    east, north = np.nansum(np.sin(radians), axis=1), np.nansum(np.cos(radians), axis=1)
+    mean = np.degrees(np.arctan2(east, north, dtype=float)) % 360
+    return np.where(np.isfinite(angles_deg).any(axis=1), mean % 360, np.nan)

@@ -1,12 +1,13 @@
 """A farm's records as time × turbine arrays."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import polars as pl
 
-from windgauge.arrays import Floats, Mask, Times
+from windgauge.arrays import Floats, Mask, Times, fingerprint
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,10 @@ class PowerMatrix:
         """Only these times."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return replace(self, **{k: v[rows] for k, v in values.items() if isinstance(v, np.ndarray)})
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.time, self.turbines, self.power_kw)
 
     @property
     def step_hours(self) -> float:

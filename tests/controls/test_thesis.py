@@ -3,6 +3,7 @@ import pytest
 from sklearn.linear_model import LinearRegression
 
 from windgauge.controls import thesis
+from windgauge.modelling.metrics import pairwise_r2
 
 
 @pytest.fixture
@@ -18,13 +19,13 @@ def power():
 def test_pairwise_r2_equals_scikit_learns(power, intercept):
     both = power[~np.isnan(power[:, [1, 6]]).any(axis=1)]
     model = LinearRegression(fit_intercept=intercept).fit(both[:, [1]], both[:, 6])
-    r2 = thesis.pairwise_r2(power, intercept=intercept)
+    r2 = pairwise_r2(power, intercept=intercept)
     assert r2[1, 6] == pytest.approx(model.score(both[:, [1]], both[:, 6]))
 
 
 @pytest.mark.parametrize("method", ["kmeans", "kmedians", "hierarchical"])
 def test_each_clustering_finds_the_planted_groups_and_their_number(power, method):
-    r2 = thesis.pairwise_r2(power, intercept=True)
+    r2 = pairwise_r2(power, intercept=True)
     labels = thesis.clusters(r2, 3, method, seed=0).reshape(3, 4)
     assert (labels == labels[:, :1]).all()
     assert sorted(labels[:, 0]) == [0, 1, 2]

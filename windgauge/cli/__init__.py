@@ -22,6 +22,8 @@ for command in (
     data.init,
     data.ingest,
     analyses.controls,
+    analyses.plan,
+    analyses.uplift,
     predict.predict,
     data.status,
     data.sql,

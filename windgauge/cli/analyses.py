@@ -15,10 +15,12 @@ from windgauge.cli.shared import (
     Start,
     answer_lines,
     given,
+    pairs,
     show,
 )
 from windgauge.controls.request import ControlsRequest
 from windgauge.environment import configure
+from windgauge.uplift.request import PlanRequest, UpliftRequest
 
 
 def controls(
@@ -46,4 +48,79 @@ def controls(
         **given(clustering=clustering, effort=effort, seed=seed),
     )
     result = analyse("controls", site, request)
+    show(result, answer_lines(result), as_json=as_json)
+
+
+Upgraded = Annotated[str, typer.Option(metavar="LIST", help="The turbines that get the upgrade.")]
+Controls = Annotated[str, typer.Option(metavar="LIST", help="Untouched turbines. Else chosen.")]
+Level = Annotated[float, typer.Option(help="How often the interval should hold the truth.")]
+
+
+def uplift(
+    site: SiteArgument,
+    upgraded: Upgraded,
+    start: Annotated[str, typer.Option(metavar="DATE", help="When the upgrade or toggling began.")],
+    end: End = None,
+    controls: Controls = "",
+    date: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TURBINE=DATE", help="A turbine's own upgrade date. May be repeated."),
+    ] = None,
+    settling_days: Annotated[float, typer.Option(help="Left out after each upgrade.")] = 0,
+    baseline_start: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="Start of the time before. Else a year earlier."),
+    ] = None,
+    toggle: Annotated[
+        bool, typer.Option("--toggle", help="Compare on with off, by the upgrade_on column.")
+    ] = False,
+    toggle_minutes: Annotated[
+        int | None, typer.Option(help="Or: on for this long from --start, then off, and so on.")
+    ] = None,
+    off_first: Annotated[
+        bool, typer.Option("--off-first", help="The first stretch is off.")
+    ] = False,
+    settling_minutes: Annotated[int, typer.Option(help="Left out after each switch.")] = 0,
+    level: Level = 0.9,
+    price: Annotated[float | None, typer.Option(help="Money per MWh.")] = None,
+    cost: Annotated[float | None, typer.Option(help="The upgrade's whole cost.")] = None,
+    effort: Effort = "standard",
+    seed: Seed = 0,
+    home: Home = None,
+    as_json: AsJson = False,
+) -> None:
+    """Measure what an upgrade gained, with an interval calibrated on placebos."""
+    configure(home)
+    request = UpliftRequest(
+        **given(upgraded=upgraded, start=start, end=end, controls=controls, level=level),
+        **given(dates=pairs(date, option="--date", example="T01=2024-03-31")),
+        **given(settling_days=settling_days, baseline_start=baseline_start),
+        **given(toggle=toggle or bool(toggle_minutes), toggle_minutes=toggle_minutes),
+        **given(off_first=off_first, settling_minutes=settling_minutes),
+        **given(price=price, cost=cost, effort=effort, seed=seed),
+    )
+    result = analyse("uplift", site, request)
+    show(result, answer_lines(result), as_json=as_json)
+
+
+def plan(
+    site: SiteArgument,
+    upgraded: Upgraded,
+    controls: Controls = "",
+    keep: Annotated[int | None, typer.Option(help="The most controls to keep untouched.")] = None,
+    start: Start = None,
+    end: End = None,
+    level: Level = 0.9,
+    effort: Effort = "standard",
+    seed: Seed = 0,
+    home: Home = None,
+    as_json: AsJson = False,
+) -> None:
+    """Before the upgrade: which controls to keep, and how long until a gain can be seen."""
+    configure(home)
+    request = PlanRequest(
+        **given(upgraded=upgraded, controls=controls, keep=keep, start=start, end=end),
+        **given(level=level, effort=effort, seed=seed),
+    )
+    result = analyse("plan", site, request)
     show(result, answer_lines(result), as_json=as_json)

@@ -1,24 +1,41 @@
-"""`demo`: the main job on bundled real data."""
+"""`demo`: the main job on bundled real data, and then a gain planted in them."""
 
 from windgauge.cli.data import new_site
 from windgauge.cli.running import flows
 from windgauge.cli.shared import AsJson, Effort, Home, Seed, answer_lines, given, show
 from windgauge.controls.request import ControlsRequest
 from windgauge.environment import configure
+from windgauge.uplift.request import Plant, UpliftRequest
 from windgauge.workspace import Site
 
 
 def demo(
     effort: Effort = "quick", seed: Seed = 0, home: Home = None, as_json: AsJson = False
 ) -> None:
-    """Run the main job on two years of ENGIE's La Haute Borne farm."""
+    """Choose controls and measure a planted gain, on two years of ENGIE's La Haute Borne farm."""
     configure(home)
-    request = ControlsRequest(**given(k="1-2", effort=effort, seed=seed))
+    options = given(effort=effort, seed=seed)
+    choosing = ControlsRequest(k=[1, 2], **options)
 
-    from windgauge.demo import CREDIT, demo_settings
+    from windgauge import demo as data
 
-    site = Site.named("demo")
-    with new_site(site, demo_settings()), flows("ingest", "controls") as (ingest, controls):
-        ingest(site.name)
-        result = controls(site.name, request)
-    show(result, [*answer_lines(result), "", f"Data: {CREDIT}"], as_json=as_json)
+    measuring = UpliftRequest(
+        upgraded=[data.PLANTED_TURBINE], start=data.PLANTED_FROM, price=70, cost=20_000, **options
+    )
+    real, planted = Site.named("demo"), Site.named("demo-planted")
+    with (
+        new_site(real, data.demo_settings(planted=False)),
+        new_site(planted, data.demo_settings(planted=True)),
+        flows("ingest", "controls", "uplift") as (ingest, controls, uplift),
+    ):
+        ingest(real.name)
+        chosen = controls(real.name, choosing)
+        unplanted = uplift(real.name, measuring).uplift_pct
+        ingest(planted.name)
+        plant = Plant(gain_pct=data.PLANTED_PCT, unplanted_pct=unplanted)
+        measured = uplift(planted.name, measuring.model_copy(update={"planted": plant}))
+    show(
+        chosen.model_dump(mode="json") | {"uplift": measured.model_dump(mode="json")},
+        [*answer_lines(chosen), *answer_lines(measured), "", f"Data: {data.CREDIT}"],
+        as_json=as_json,
+    )

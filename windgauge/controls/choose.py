@@ -10,9 +10,9 @@ from windgauge.controls.problem import ControlsProblem
 from windgauge.controls.request import ControlsRequest
 from windgauge.controls.result import Choice, ControlsResult, Pair, SizeStep
 from windgauge.controls.shortlist import Controls, Shortlist
-from windgauge.modelling.metrics import Errors
+from windgauge.modelling.metrics import Errors, pairwise_r2
 from windgauge.modelling.search import Search, ranked
-from windgauge.modelling.stored import Recipe, StoredModel
+from windgauge.modelling.stored import Manifest, Recipe, StoredModel
 
 RANKED_PAIRS = 20
 
@@ -64,7 +64,7 @@ def choose(
             "the shortlist. It is not exhaustive; --budget raises the limit."
         )
     power = problem.matrix.power_kw
-    r2 = thesis.pairwise_r2(power, intercept=True)
+    r2 = pairwise_r2(power, intercept=True)
     curves = thesis.elbow_curves(r2, seed=request.seed)
     result = ControlsResult(
         **dict(steps[-1]),
@@ -83,7 +83,7 @@ def choose(
         held_out=held_out,
         turbines=problem.matrix.turbines,
         r2=r2,
-        r2_without_intercept=thesis.pairwise_r2(power, intercept=False),
+        r2_without_intercept=pairwise_r2(power, intercept=False),
         clusters=thesis.clusters(r2, result.k, request.clustering, seed=request.seed),
         elbow_curves=curves,
     )
@@ -100,14 +100,14 @@ def _follow(
         recipe = Recipe(
             family=winner.candidate.family,
             params=winner.stages[stage].best.params,
-            seed=problem.seed,
             inputs=winner.candidate.subject,
             output="rest_of_farm_kw",
         )
-        model = StoredModel(recipe, controls[fold.train], rest[fold.train])
+        manifest = Manifest(seed=problem.seed, inputs=recipe.inputs, recipes=[recipe])
+        model = StoredModel(manifest, controls[fold.train], rest[fold.train, None])
         if len(fold.test):
             measured[fold.test] = rest[fold.test]
-            predicted[fold.test] = model.predict(controls[fold.test])
+            predicted[fold.test] = model.predict(controls[fold.test])[:, 0]
     errors = Errors.of(measured, predicted)
     choice = Choice(
         controls=list(recipe.inputs),

@@ -32,8 +32,7 @@ class ControlsProblem:
 
     @cached_property
     def fingerprint(self) -> str:
-        matrix = self.matrix
-        return fingerprint("controls", matrix.time, matrix.turbines, matrix.power_kw)
+        return fingerprint("controls", self.matrix.fingerprint)
 
     @cached_property
     def _sizes(self) -> list[Floats]:

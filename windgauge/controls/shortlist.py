@@ -11,6 +11,7 @@ from windgauge.controls.gram import Gram, gram_of
 from windgauge.controls.problem import ControlsProblem
 from windgauge.controls.request import ControlsRequest
 from windgauge.controls.screen import Progress, Screened, screen
+from windgauge.modelling.metrics import pairwise_r2
 from windgauge.modelling.search import Candidate, tune
 
 FAMILIES = ("lightgbm", "knn", "ridge", "lasso", "linear")  # the slow ones start first
@@ -90,7 +91,7 @@ def _clustered(
     if k == len(include):
         return [tuple(sorted(include))]
     free = [j for j in allowed if j not in include]
-    r2 = thesis.pairwise_r2(power_kw, intercept=True)[free]
+    r2 = pairwise_r2(power_kw, intercept=True)[free]
     labels = thesis.clusters(r2, k - len(include), request.clustering, seed=request.seed)
     sets = thesis.one_per_cluster(free, labels, seed=request.seed)
     order = np.argsort(gram.given(include).scores(sets), kind="stable")

@@ -18,21 +18,6 @@ SAMPLED_SETS = 10_000
 MOST_CLUSTERS = 12
 
 
-def pairwise_r2(power_kw: Floats, *, intercept: bool) -> Floats:
-    """R² of predicting the column's turbine from the row's, on the times when both are valid."""
-    valid = np.isfinite(power_kw).astype(float)
-    power = np.nan_to_num(power_kw).astype(float)
-    count, sums, squares = valid.T @ valid, power.T @ valid, (power**2).T @ valid
-    products = power.T @ power
-    with np.errstate(divide="ignore", invalid="ignore"):
-        spread = squares - sums**2 / count
-        if intercept:
-            r2 = (products - sums * sums.T / count) ** 2 / (spread * spread.T)
-        else:
-            r2 = 1 - (squares.T - products**2 / squares) / spread.T
-    return np.asarray(np.nan_to_num(r2, nan=0, posinf=0, neginf=0).clip(-1, 1))
-
-
 def clusters(r2: Floats, count: int, method: Clustering, *, seed: int) -> Ints:
     """A label for each row, with every label from 0 to count − 1 in use."""
     if count in (1, len(r2)):

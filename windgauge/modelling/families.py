@@ -17,6 +17,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from windgauge.arrays import Floats
+from windgauge.modelling.daily_ridge import DailyRidge
 
 Params = dict[str, Any]
 
@@ -31,6 +32,7 @@ class Family:
     build: Callable[[Params, int, int], Regressor]  # parameters, seed, training rows
     space: Mapping[str, BaseDistribution] = field(default_factory=dict)
     first: Params = field(default_factory=dict)  # a sound guess, always tried
+    by_day: bool = False  # judged by its error in daily means; never compare it with the others
 
 
 def lightgbm(params: Params, seed: int) -> LGBMRegressor:
@@ -53,7 +55,33 @@ def _knn(params: Params, _: int, rows: int) -> Regressor:
     return model
 
 
+DAILY_SPACE = {
+    "day_weight": FloatDistribution(6, 24, log=True),
+    "shrink": FloatDistribution(0.1, 0.6, log=True),
+}
+
 FAMILIES: dict[str, Family] = {
+    "daily_kernel": Family(
+        lambda params, seed, _: DailyRidge(**params, context=True, random_state=seed),
+        DAILY_SPACE | {"smooth": FloatDistribution(0.01, 0.1, log=True)},
+        {"day_weight": 12.0, "shrink": 0.25, "smooth": 0.02},
+        by_day=True,
+    ),
+    "daily_linear": Family(
+        lambda params, *_: DailyRidge(**params, waves=0, context=True, random_state=0),
+        DAILY_SPACE,
+        {"day_weight": 12.0, "shrink": 0.25},
+        by_day=True,
+    ),
+    # Toggling cancels drift, so there only the error of single records counts.
+    "record_kernel": Family(
+        lambda params, seed, _: DailyRidge(**params, day_weight=0, context=True, random_state=seed),
+        {
+            "shrink": FloatDistribution(0.003, 0.1, log=True),
+            "smooth": FloatDistribution(0.005, 0.3, log=True),
+        },
+        {"shrink": 0.02, "smooth": 0.04},
+    ),
     "linear": Family(lambda *_: LinearRegression()),
     "ridge": Family(
         lambda params, *_: make_pipeline(StandardScaler(), Ridge(**params)),

@@ -42,3 +42,18 @@ class Errors(BaseModel, frozen=True):
     def r2(self) -> float:
         spread = self.measured_squared - self.measured**2 / self.rows
         return 1 - self.squared / spread if spread > 0 else 0.0
+
+
+def pairwise_r2(power_kw: Floats, *, intercept: bool) -> Floats:
+    """R² of predicting the column's turbine from the row's, on the times when both are valid."""
+    valid = np.isfinite(power_kw).astype(float)
+    power = np.nan_to_num(power_kw).astype(float)
+    count, sums, squares = valid.T @ valid, power.T @ valid, (power**2).T @ valid
+    products = power.T @ power
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spread = squares - sums**2 / count
+        if intercept:
+            r2 = (products - sums * sums.T / count) ** 2 / (spread * spread.T)
+        else:
+            r2 = 1 - (squares.T - products**2 / squares) / spread.T
+    return np.asarray(np.nan_to_num(r2, nan=0, posinf=0, neginf=0).clip(-1, 1))

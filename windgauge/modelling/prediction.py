@@ -12,7 +12,7 @@ RUNNING_SHARE = 0.1  # of full power: when the other inputs make this much, one 
 
 def predict_records(model: StoredModel, records: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     """One row per time, empty where no input reports; and warnings."""
-    inputs, warnings = list(model.recipe.inputs), []
+    inputs, warnings = list(model.manifest.inputs), []
     absent = sorted({*inputs} - {*records["turbine"].unique()})
     if len(absent) == len(inputs):
         raise InputError(f"The model needs the power of {listed(inputs)}. Give a file that has it.")
@@ -30,6 +30,8 @@ def predict_records(model: StoredModel, records: pl.DataFrame) -> tuple[pl.DataF
     usual = row_medians(load)
     power[(load <= 0.002) & (usual[:, None] > RUNNING_SHARE)] = np.nan
     reporting = np.isfinite(power).sum(axis=1)
-    predicted = pl.Series(np.where(reporting > 0, model.predict(power), np.nan)).fill_nan(None)
-    frame = {"time": time, model.recipe.output: predicted, "controls_used": reporting}
+    predicted = pl.Series(np.where(reporting > 0, model.predict(power)[:, 0], np.nan)).fill_nan(
+        None
+    )
+    frame = {"time": time, model.manifest.outputs[0]: predicted, "controls_used": reporting}
     return pl.DataFrame(frame), warnings

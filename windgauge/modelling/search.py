@@ -9,7 +9,7 @@ import numpy as np
 import optuna
 from pydantic import BaseModel
 
-from windgauge.arrays import Floats, Times
+from windgauge.arrays import Floats, Ints, Times
 from windgauge.modelling.effort import Effort
 from windgauge.modelling.families import FAMILIES, Params, fitted
 from windgauge.modelling.folds import time_folds
@@ -35,6 +35,9 @@ class Rows:
     time: Times
     features: Floats
     target: Floats
+
+    def at(self, rows: Ints) -> "Rows":
+        return Rows(self.time[rows], self.features[rows], self.target[rows])
 
 
 class Problem(Protocol):
@@ -85,7 +88,7 @@ def run_search(problem: Problem, candidate: Candidate) -> Search:
             model = fitted(
                 candidate.family, params, train.features, train.target, seed=problem.seed
             )
-            held_out = Errors.of(test.target, model.predict(test.features))
+            held_out = _errors(candidate.family, test, model.predict(test.features))
         stages[stage] = Tuned(trials=trials, held_out=held_out)
     return Search(candidate=candidate, stages=stages, seconds=clock.perf_counter() - started)
 
@@ -93,15 +96,16 @@ def run_search(problem: Problem, candidate: Candidate) -> Search:
 def tune(family: str, train: Rows, *, effort: Effort, seed: int) -> list[Trial]:
     """Every trial, scored in blocked folds of the training rows alone."""
     kept = np.linspace(0, len(train.target) - 1, min(len(train.target), effort.tuning_rows))
-    kept_rows = kept.round().astype(int)
-    features, target = train.features[kept_rows], train.target[kept_rows]
-    folds = time_folds(train.time[kept_rows], effort.inner_folds)
+    train = train.at(kept.round().astype(int))
+    folds = [
+        (train.at(f.train), train.at(f.test)) for f in time_folds(train.time, effort.inner_folds)
+    ]
 
     def attempt(params: Params) -> Trial:
         errors = Errors()
-        for fold in folds:
-            model = fitted(family, params, features[fold.train], target[fold.train], seed=seed)
-            errors += Errors.of(target[fold.test], model.predict(features[fold.test]))
+        for inner, test in folds:
+            model = fitted(family, params, inner.features, inner.target, seed=seed)
+            errors += _errors(family, test, model.predict(test.features))
         return Trial(params=params, rmse=errors.rmse)
 
     space = dict(FAMILIES[family].space)
@@ -128,3 +132,11 @@ def ranked(
     return sorted(
         rivals, key=lambda search: (search.stages[stage].best.rmse, search.candidate.name)
     )
+
+
+def _errors(family: str, test: Rows, predicted: Floats) -> Errors:
+    if not FAMILIES[family].by_day:
+        return Errors.of(test.target, predicted)
+    day = np.unique(test.time.astype("datetime64[D]"), return_inverse=True)[1]
+    rows = np.bincount(day)
+    return Errors.of(*((np.bincount(day, v) / rows)[day] for v in (test.target, predicted)))

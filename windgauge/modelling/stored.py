@@ -4,6 +4,7 @@ It holds its family, parameters, seed and training rows, and is fitted again whe
 A pickle would stop opening when a library changes, and would run code from whoever wrote it.
 """
 
+import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -20,40 +21,70 @@ MODEL_FORMAT = 1
 
 
 class Recipe(BaseModel, frozen=True):
-    format: int = MODEL_FORMAT
     family: str
     params: Params
-    seed: int
     inputs: tuple[str, ...]  # turbines, whose power in kW is the input
     output: str
 
 
+class Manifest(BaseModel, frozen=True):
+    format: int = MODEL_FORMAT
+    seed: int
+    context: tuple[str, ...] = ()  # leading columns that every recipe gets, and that have no gaps
+    inputs: tuple[str, ...]
+    recipes: list[Recipe]
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.context, *self.inputs]
+
+    @property
+    def outputs(self) -> list[str]:
+        return [recipe.output for recipe in self.recipes]
+
+
 @dataclass(frozen=True)
 class StoredModel:
-    recipe: Recipe
-    features: Floats  # NaN where an input was out
-    target: Floats
-
-    @cached_property
-    def _fit(self) -> tuple[Fallback, Regressor]:
-        recipe, fallback = self.recipe, Fallback().fit(self.features)
-        filled = fallback.transform(self.features)
-        return fallback, fitted(recipe.family, recipe.params, filled, self.target, seed=recipe.seed)
+    manifest: Manifest
+    features: Floats  # a column per context and input; NaN where an input was out
+    targets: Floats  # a column per recipe; NaN on rows that it does not train on
 
     def predict(self, features: Floats) -> Floats:
-        """A value for every row; where all inputs are out, that is only the long-term level."""
-        fallback, model = self._fit
-        return np.asarray(model.predict(fallback.transform(features)))
+        """A column per recipe. Where all inputs are out, that is only the long-term level."""
+        return np.column_stack(
+            [
+                model.predict(self._filled(features, recipe, fallback))
+                for recipe, (fallback, model) in zip(self.manifest.recipes, self._fits, strict=True)
+            ]
+        )
+
+    @cached_property
+    def _fits(self) -> list[tuple[Fallback, Regressor]]:
+        fits = []
+        for recipe, target in zip(self.manifest.recipes, self.targets.T, strict=True):
+            features, target = self.features[np.isfinite(target)], target[np.isfinite(target)]
+            fallback = Fallback().fit(self._inputs(features, recipe))
+            filled, seed = self._filled(features, recipe, fallback), self.manifest.seed
+            fits.append((fallback, fitted(recipe.family, recipe.params, filled, target, seed=seed)))
+        return fits
+
+    def _inputs(self, features: Floats, recipe: Recipe) -> Floats:
+        first = len(self.manifest.context)
+        return features[:, [first + self.manifest.inputs.index(name) for name in recipe.inputs]]
+
+    def _filled(self, features: Floats, recipe: Recipe, fallback: Fallback) -> Floats:
+        context = features[:, : len(self.manifest.context)]
+        return np.column_stack([context, fallback.transform(self._inputs(features, recipe))])
 
     def save(self, folder: Path) -> None:
         folder.mkdir(parents=True)
-        (folder / "recipe.json").write_text(self.recipe.model_dump_json(indent=2), "utf-8")
-        np.savez_compressed(folder / "training.npz", features=self.features, target=self.target)
+        (folder / "manifest.json").write_text(self.manifest.model_dump_json(indent=2), "utf-8")
+        np.savez_compressed(folder / "training.npz", features=self.features, targets=self.targets)
 
     @classmethod
     def load(cls, folder: Path) -> "StoredModel":
-        recipe = Recipe.model_validate_json((folder / "recipe.json").read_bytes())
-        if recipe.format > MODEL_FORMAT:
+        stored = json.loads((folder / "manifest.json").read_bytes())
+        if stored["format"] > MODEL_FORMAT:
             raise InputError("A newer windgauge stored this model. Upgrade windgauge.")
         with np.load(folder / "training.npz") as training:
-            return cls(recipe, training["features"], training["target"])
+            return cls(Manifest(**stored), training["features"], training["targets"])

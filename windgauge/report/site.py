@@ -49,7 +49,9 @@ def farm_map(layout: pl.DataFrame, roles: Mapping[str, Sequence[str]]) -> list[P
         axes.set(xlabel="East (m)", ylabel="North (m)")
         legend_above(axes)
 
-    return [picture("map", "Map of the farm", draw, (7, 6.5 if is_tall and len(placed) > 20 else 4))]
+    return [
+        picture("map", "Map of the farm", draw, (7, 6.5 if is_tall and len(placed) > 20 else 4))
+    ]
 
 
 def funnel_section(funnel: pl.DataFrame) -> Section:

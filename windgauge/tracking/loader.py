@@ -12,9 +12,9 @@ class _Predictor:
         self.model = model
 
     def predict(self, model_input: pd.DataFrame, params: object = None) -> pd.DataFrame:
-        recipe = self.model.recipe
-        predicted = self.model.predict(model_input[list(recipe.inputs)].to_numpy(dtype=float))
-        return pd.DataFrame({recipe.output: predicted}, index=model_input.index)
+        manifest = self.model.manifest
+        predicted = self.model.predict(model_input[manifest.columns].to_numpy(dtype=float))
+        return pd.DataFrame(predicted, columns=manifest.outputs, index=model_input.index)
 
 
 def _load_pyfunc(path: str) -> _Predictor:

@@ -24,12 +24,10 @@ def model_name(site: str, analysis: str) -> str:
     return f"{site}-{analysis}"
 
 
-def register(run: TrackedRun, model: StoredModel) -> str:
-    """Store the model under its run, and make it the champion. Returns its version."""
-    store, name = client(), model_name(run.site, run.analysis)
+def log_model(run: TrackedRun, model: StoredModel) -> None:
     signature = ModelSignature(
-        Schema([ColSpec("double", turbine) for turbine in model.recipe.inputs]),
-        Schema([ColSpec("double", model.recipe.output)]),
+        Schema([ColSpec("double", name) for name in model.manifest.columns]),
+        Schema([ColSpec("double", name) for name in model.manifest.outputs]),
     )
     example = np.nan_to_num(model.features[:3]).astype(float)
     with TemporaryDirectory(dir=home(), prefix=".model-") as scratch:
@@ -39,10 +37,16 @@ def register(run: TrackedRun, model: StoredModel) -> str:
             loader_module="windgauge.tracking.loader",
             data_path=str(Path(scratch, "stored")),
             signature=signature,
-            input_example=pd.DataFrame(example, columns=list(model.recipe.inputs)),
+            input_example=pd.DataFrame(example, columns=model.manifest.columns),
             pip_requirements=[f"windgauge=={__version__}"],
         )
-        store.log_artifacts(run.run_id, str(Path(scratch, "model")), "model")
+        client().log_artifacts(run.run_id, str(Path(scratch, "model")), "model")
+
+
+def register(run: TrackedRun, model: StoredModel) -> str:
+    """Store the model under its run, and make it the champion. Returns its version."""
+    store, name = client(), model_name(run.site, run.analysis)
+    log_model(run, model)
     try:
         store.create_registered_model(name)
     except MlflowException as error:

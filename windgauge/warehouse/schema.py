@@ -33,7 +33,7 @@ STAGES = (
 )
 # Each is a SELECT of one month, with its checks in a file beside it.
 MONTHLY = ("clean.scada", "features.power_matrix")
-VIEWS = ("features.operation", "results.controls")
+VIEWS = ("features.operation", "results.controls", "results.uplift")
 
 
 @cache

@@ -1,0 +1,1 @@
+"""What an upgrade gained, with an interval calibrated on placebos."""

@@ -1,0 +1,169 @@
+"""Before the upgrade: the smallest gain that a campaign would show, from false ones in the past."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+from pydantic import BaseModel
+from scipy import stats
+
+from windgauge.answer import Answer
+from windgauge.arrays import Ints, Mask
+from windgauge.cores import cores
+from windgauge.errors import InputError, listed
+from windgauge.farm import Operation
+from windgauge.uplift.campaign import MIN_ON_ROWS, Campaign, prepare
+from windgauge.uplift.contrast import Model, Prediction, Reading, contrast, predict, reading
+from windgauge.uplift.interval import calibrate
+from windgauge.uplift.placebos import Placebo
+from windgauge.uplift.request import PlanRequest
+from windgauge.uplift.schedule import LEFT_OUT, OFF, alternating, before_after
+
+MONTHS = (1, 3, 6, 12)
+MONTH_DAYS = 30.44
+POWER = 0.8  # the chance that a gain of the stated size gives an interval above zero
+MIN_HISTORY_DAYS = 60
+FALSE_STARTS = {2: 2, 3: 4, 4: 6}  # by the effort's number of inner folds
+PLACEBO_CONTROLS = 12
+
+Rehearsal = dict[int, tuple[Reading, list[Placebo]]]  # by months: the group, and single turbines
+
+
+class KeptControl(BaseModel, frozen=True):
+    turbine: str
+    weight_pct: float
+    waked_by: list[str]
+
+
+class PlanResult(Answer, frozen=True):
+    upgraded: list[str]
+    controls: list[str]
+    control_weights: list[KeptControl]
+    level: float
+    detectable_pct_by_months: dict[str, float]
+    toggled_detectable_pct_by_months: dict[str, float]
+    extrapolated_months: list[int]
+    toggled_extrapolated_months: list[int]
+    toggle_minutes: int
+
+    def sentence(self) -> str:
+        stepped, toggled = self.detectable_pct_by_months, self.toggled_detectable_pct_by_months
+        return (
+            f"Six months would show a gain of {stepped['6']:.1f} % or more on "
+            f"{listed(self.upgraded, most=4)}, or of {toggled['6']:.1f} % if it can be toggled."
+        )
+
+    def facts(self) -> dict[str, str]:
+        toggled = self.toggled_detectable_pct_by_months
+        return {
+            f"{m} month{'s' * (m != '1')}": f"{pct:.2f} %, or {toggled[m]:.2f} % toggled"
+            for m, pct in self.detectable_pct_by_months.items()
+        } | {"Controls to keep": listed(self.controls, most=8)}
+
+    def metrics(self) -> dict[str, float]:
+        toggled = self.toggled_detectable_pct_by_months
+        return {f"detectable_pct_{m}m": v for m, v in self.detectable_pct_by_months.items()} | {
+            f"toggled_detectable_pct_{m}m": v for m, v in toggled.items()
+        }
+
+
+def prepare_plan(farm: Operation, request: PlanRequest) -> Campaign:
+    days = (farm.time[-1] - farm.time[0]) / np.timedelta64(1, "D")
+    if days < MIN_HISTORY_DAYS:
+        raise InputError(
+            f"A plan needs {MIN_HISTORY_DAYS} days of history to try false campaigns in, and there "
+            f"are {days:.0f}. Load earlier files, or widen --start and --end."
+        )
+    untouched = dict.fromkeys(request.upgraded, np.full(len(farm.time), OFF, np.int8))
+    return prepare(farm, request, untouched, most_controls=request.keep)
+
+
+def plan(campaign: Campaign, request: PlanRequest) -> PlanResult:
+    time, day = campaign.time, np.timedelta64(1, "D")
+    history, count = (time[-1] - time[0]) / day, FALSE_STARTS[campaign.effort.inner_folds]
+    minutes = round(max(60, 60 * campaign.step_hours))
+    stepped, toggled = [], []
+    for start in np.linspace(np.clip(history / 4, 28, 180), history - MONTH_DAYS, count):
+        date = time[0] + int(start) * day
+        state = before_after(time, date, date + 366 * day)
+        state[time < date - 365 * day] = LEFT_OUT
+        stepped.append(_rehearse(campaign, state, date))
+    for start in np.linspace(0, history / 2, count // 2):
+        date = time[0] + int(start) * day
+        state = np.where(time < date + 366 * day, alternating(time, date, minutes), LEFT_OUT)
+        toggled.append(_rehearse(replace(campaign, toggled=True), state, date))
+    detectable, beyond = _detectable(stepped, request.level, toggled=False)
+    toggled_detectable, toggled_beyond = _detectable(toggled, request.level, toggled=True)
+    loadings = next(found for one in reversed(stepped) for found, _ in one.values()).loadings
+    kept = sorted(({*loadings} - {*campaign.states}), key=lambda name: loadings[name])
+    short = (
+        f"The history is too short to try {listed(beyond)} months. Those figures keep the drift of "
+        "the longest campaign that fits, and may be optimistic."
+    )
+    return PlanResult(
+        upgraded=list(campaign.states),
+        controls=sorted(kept),
+        control_weights=[
+            KeptControl(turbine=n, weight_pct=-100 * loadings[n], waked_by=campaign.waked_by[n])
+            for n in kept
+        ],
+        level=request.level,
+        detectable_pct_by_months=detectable,
+        toggled_detectable_pct_by_months=toggled_detectable,
+        extrapolated_months=beyond,
+        toggled_extrapolated_months=toggled_beyond,
+        toggle_minutes=minutes,
+        warnings=campaign.warnings + [short] * bool(beyond),
+    )
+
+
+def _rehearse(campaign: Campaign, state: Ints, date: np.datetime64) -> Rehearsal:
+    """One false campaign, read after each number of months that the history holds."""
+    every = 1 + len(campaign.controls) // (PLACEBO_CONTROLS + 1)
+    names = [*campaign.states, *(campaign.controls[::every] if len(campaign.controls) > 1 else ())]
+    model = Model(campaign.families[0])
+    with ThreadPoolExecutor(cores()) as pool:
+        predictions = list(pool.map(lambda name: predict(campaign, name, state, model), names))
+    elapsed, rehearsal = (campaign.time - date) / np.timedelta64(1, "D"), {}
+    for months in (months for months in MONTHS if 0.95 * months * MONTH_DAYS <= elapsed[-1]):
+        cut = (_until(one, elapsed[one.rows] < months * MONTH_DAYS) for one in predictions if one)
+        found = [
+            contrast(campaign, one)
+            for one in cut
+            if min(one.on.sum(), (~one.on).sum()) >= MIN_ON_ROWS
+        ]
+        if group := [one for one in found if one.prediction.target in campaign.states]:
+            singles = [
+                Placebo(one.prediction.target, reading(campaign, [one]), str(date)) for one in found
+            ]
+            rehearsal[months] = reading(campaign, group), singles
+    return rehearsal
+
+
+def _until(whole: Prediction, kept: Mask) -> Prediction:
+    arrays = ("rows", "on", "measured_kw", "expected_kw")
+    return replace(whole, **{name: getattr(whole, name)[kept] for name in arrays})
+
+
+def _detectable(
+    rehearsals: Sequence[Rehearsal], level: float, *, toggled: bool
+) -> tuple[dict[str, float], list[int]]:
+    """The gain by months, and the months that no false campaign reached."""
+    tried = sorted({months for rehearsal in rehearsals for months in rehearsal})
+    if not tried:
+        raise InputError("The turbines ran too little together to plan from. Load more history.")
+    gains, best = {}, np.inf
+    for months in MONTHS:
+        nearest = max([m for m in tried if m <= months], default=tried[0])
+        found = [rehearsal[nearest] for rehearsal in rehearsals if nearest in rehearsal]
+        calibration = calibrate([p for _, singles in found for p in singles], toggled=toggled)
+        # More time after does nothing for the sampling error of the time before.
+        thinning = nearest / months if toggled else (1 + nearest / months) / 2
+        variance = np.mean(
+            [g.sampling_pct**2 * thinning + calibration.drift_of(g) ** 2 for g, _ in found]
+        )
+        # A longer campaign can always be read at an earlier month, so it is never worse.
+        best = min(best, (calibration.factor(level) + stats.norm.ppf(POWER)) * np.sqrt(variance))
+        gains[str(months)] = float(best)
+    return gains, [months for months in MONTHS if months not in tried]

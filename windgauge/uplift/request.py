@@ -1,0 +1,91 @@
+"""The questions that `uplift` and `plan` answer."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from windgauge.errors import InputError, listed, require_known
+from windgauge.options import Moment, Names, Request, Settings
+
+
+def _as_share(value: object) -> object:
+    return value / 100 if isinstance(value, int | float) and value >= 50 else value
+
+
+class CampaignRequest(Request):
+    upgraded: Names = Field(min_length=1, description="The turbines that get the upgrade.")
+    controls: Names = Field([], description="Untouched turbines. Left empty, they are chosen.")
+    level: Annotated[float, BeforeValidator(_as_share)] = Field(
+        0.9, ge=0.5, lt=1, description="How often the interval should hold the truth."
+    )
+
+    @model_validator(mode="after")
+    def _apart(self) -> Self:
+        if both := [name for name in self.controls if name in self.upgraded]:
+            raise ValueError(
+                f"{listed(both)} is upgraded, so it cannot be a control; take it out of --controls"
+            )
+        return self
+
+    def label(self) -> str:
+        return listed(self.upgraded, most=4)
+
+    def check(self, turbines: Sequence[str]) -> None:
+        require_known(self.upgraded, turbines, option="--upgraded")
+        require_known(self.controls, turbines, option="--controls")
+        if not {*turbines} - {*self.upgraded}:
+            raise InputError(
+                "No control is left: every turbine is upgraded. Leave at least one out of "
+                "--upgraded, or load the data of an untouched neighbour."
+            )
+
+
+class PlanRequest(CampaignRequest):
+    keep: int | None = Field(None, ge=1, description="The most controls to keep untouched.")
+
+
+class Plant(Settings):
+    """A gain put into the data on purpose, and the answer without it."""
+
+    gain_pct: float
+    unplanted_pct: float
+
+
+class UpliftRequest(CampaignRequest):
+    start: Moment = Field(description="When the upgrade, or the toggling, began (UTC).")
+    dates: dict[str, Moment] = Field({}, description="Turbines upgraded on another date.")
+    baseline_start: Moment | None = Field(
+        None, description="First day of the time before. Else a year before the upgrade."
+    )
+    settling_days: float = Field(0, ge=0, le=3650, description="Left out after the upgrade.")
+    toggle: bool = Field(False, description="The upgrade is switched on and off.")
+    toggle_minutes: int | None = Field(
+        None, gt=0, description="Length of each on or off stretch. Else upgrade_on is read."
+    )
+    off_first: bool = Field(False, description="The first stated stretch is off, not on.")
+    settling_minutes: int = Field(0, ge=0, description="Left out after each switch.")
+    price: float | None = Field(None, gt=0, description="Money per MWh.")
+    cost: float | None = Field(None, gt=0, description="The upgrade's cost, for all turbines.")
+    planted: SkipJsonSchema[Plant | None] = None  # the demo's
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if strangers := sorted({*self.dates} - {*self.upgraded}):
+            raise ValueError(f"--date names {listed(strangers)}; add it to --upgraded")
+        if self.cost and not self.price:
+            raise ValueError("payback needs --price (per MWh) as well as --cost")
+        if not self.toggle and (self.toggle_minutes or self.settling_minutes or self.off_first):
+            raise ValueError("--toggle-minutes, --off-first and --settling-minutes need --toggle")
+        if self.baseline_start and self.baseline_start >= min([self.start, *self.dates.values()]):
+            raise ValueError("--baseline-start is not before the upgrade; give an earlier one")
+        return self
+
+    def label(self) -> str:
+        return f"{super().label()} · {'toggled' if self.toggle else 'from'} {self.start:%Y-%m-%d}"
+
+    def period(self) -> tuple[datetime | None, datetime | None]:
+        """All the history, since it gives the long-term wind."""
+        return None, self.end
