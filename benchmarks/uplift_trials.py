@@ -31,12 +31,14 @@ from windgauge.uplift.measure import UpliftStudy, measure, winners
 from windgauge.uplift.placebos import run_placebos
 from windgauge.uplift.request import UpliftRequest
 from windgauge.uplift.schedule import ON, states
+from windgauge.wakes import Geometry
 from windgauge.warehouse.snapshots import operation
 
 DAY = np.timedelta64(1, "D")
 COUNTS = {
     "single": {"farm52": 60, "farm134": 60, "la_haute_borne": 12, "simulated": 12},
     "group": {"farm52": 40, "farm134": 40, "simulated": 6},
+    "few controls": {"farm52": 30, "farm134": 20},
     "toggled": {"farm52": 24, "farm134": 24, "la_haute_borne": 6, "simulated": 6},
 }
 # The gain at each load, which stands in for wind speed because farm134 records none.
@@ -72,8 +74,13 @@ def draw(trial: Trial, farm: Operation) -> UpliftRequest:
     days = np.arange(0, span - 181) if toggled else np.arange(90, span - 60)
     start = first + rng.choice(days[days // 7 % 2 == half]) * DAY
     size = rng.integers(3, min(len(own), 10) + 1) if trial.kind == "group" else 1
+    upgraded, controls = rng.choice(own, size, replace=False).tolist(), []
+    if trial.kind == "few controls":  # a small farm: two to six neighbours are all there is
+        spacing = Geometry.of(farm).diameters[farm.turbines.index(upgraded[0])]
+        controls = [farm.turbines[j] for j in spacing.argsort()[: rng.integers(2, 7)]]
     return UpliftRequest(
-        upgraded=rng.choice(own, size, replace=False).tolist(),
+        upgraded=upgraded,
+        controls=controls,
         start=str(start),
         end=str(start + (182 if toggled else rng.integers(60, 181)) * DAY),
         toggle=toggled,

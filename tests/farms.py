@@ -5,7 +5,7 @@ import os
 import polars as pl
 
 from windgauge.cleaning.rules import CleaningRules
-from windgauge.farm import PowerMatrix
+from windgauge.farm import Operation, PowerMatrix
 from windgauge.warehouse import months, raw
 from windgauge.warehouse.connection import reading
 
@@ -40,4 +40,24 @@ def changed(scada, where, **values):
     """The records with these columns replaced wherever `where` holds."""
     return scada.with_columns(
         pl.when(where).then(value).otherwise(name).alias(name) for name, value in values.items()
+    )
+
+
+def operation(farm):
+    """A simulated farm as `uplift` gets it from the warehouse."""
+    scada = farm.scada
+
+    def wide(signal):
+        values = scada.pivot("turbine", index="time", values=signal).drop("time")
+        return values.cast(pl.Float32).to_numpy().copy()
+
+    matrix = power_matrix(scada)
+    return Operation(
+        matrix.time,
+        matrix.turbines,
+        matrix.power_kw.astype("float32"),
+        layout=farm.turbines,
+        wind_speed_ms=wide("wind_speed_ms"),
+        direction_deg=wide("wind_direction_deg"),
+        upgrade_on=wide("upgrade_on") if "upgrade_on" in scada else None,
     )

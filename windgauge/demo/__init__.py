@@ -14,7 +14,7 @@ from windgauge.workspace import home
 SCADA = Path(__file__).with_name("la_haute_borne.parquet")
 TURBINES = Path(__file__).with_name("turbines.csv")
 CREDIT = "La Haute Borne, 2014–2015, by ENGIE, under the Open Licence 2.0 (Etalab)."
-PLANTED_TURBINE, PLANTED_PCT, PLANTED_FROM = "R80721", 3.0, datetime(2015, 1, 1, tzinfo=UTC)
+PLANTED_TURBINE, PLANTED_PCT, PLANTED_FROM = "R80721", 5.0, datetime(2015, 1, 1, tzinfo=UTC)
 
 
 def demo_settings(*, planted: bool) -> SiteSettings:

@@ -147,7 +147,8 @@ def _worth(result: UpliftResult) -> Section:
         )
     return Section(
         "What it is worth",
-        text,
+        f"{text} The bars below are rougher than the answer's interval: in a sector with a wake, a "
+        "few degrees of compass error can look like a large change.",
         [
             picture(name, label, partial(_bins, gains, label), (5.5, 3.4))
             for name, (gains, label) in {

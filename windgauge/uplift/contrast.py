@@ -143,10 +143,10 @@ def reading(campaign: Campaign, contrasts: Sequence[Contrast]) -> Reading:
     uplift = sum(one.uplift_pct * one.base_kw for one in contrasts) / total
     on = np.concatenate([one.prediction.rows[one.prediction.on] for one in contrasts])
     days = campaign.context[:, 0]
-    return Reading(uplift, block_error(days, influence, span_days=np.ptp(days[on])), loadings)
+    return Reading(uplift, _block_error(days, influence, span_days=np.ptp(days[on])), loadings)
 
 
-def block_error(days: Floats, influence: Floats, *, span_days: float) -> float:
+def _block_error(days: Floats, influence: Floats, *, span_days: float) -> float:
     """The standard error that a block bootstrap would give, in blocks of up to a week."""
     length = np.clip(span_days / 12, 0.1, 7)
     blocks = np.bincount(((days - days.min()) / length).astype(int), influence)

@@ -41,7 +41,8 @@ def _state(farm: Operation, request: UpliftRequest, name: str) -> Ints:
     if settled > time[-1]:
         raise InputError(
             f"There are no data after the upgrade of {name} on {moment:%Y-%m-%d}"
-            f"{' and its settling time' * (settled > date)}. {held}: give a --start within them."
+            f"{' and its settling time' * bool(request.settling_days)}. "
+            f"{held}: give a --start within them."
         )
     if request.toggle:
         state = _toggled(farm, request, name, date)

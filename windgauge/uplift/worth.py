@@ -8,12 +8,12 @@ import numpy as np
 from windgauge.arrays import Floats, Ints, Times, row_medians
 from windgauge.farm import Operation
 from windgauge.uplift.campaign import Campaign
-from windgauge.uplift.contrast import Contrast, block_error
+from windgauge.uplift.contrast import Contrast
 from windgauge.uplift.request import UpliftRequest
 from windgauge.uplift.result import Annual, BinGain, Estimate, Money
 
 HOURS_PER_YEAR = 8766
-MIN_BIN_ROWS = 30
+MIN_BIN_ROWS, MIN_BIN_SPELLS = 30, 3
 LOAD_BINS = 10
 
 
@@ -45,24 +45,18 @@ def gain_by(
     if value is None:
         return []
     bins, gains = np.floor(value / width), []
-    days, span_days = series.days, float(np.ptp(series.days[series.base_kw > 0]))
     off_level = 1 + series.off_miss_kw.sum() / series.off_base_kw.sum()
+    block = ((series.days - series.days[0]) / np.clip(np.ptp(series.days) / 60, 0.1, 3)).astype(int)
     for index in np.unique(bins[(series.base_kw > 0) & np.isfinite(bins)]):
         on, off = ((bins == index) & (base > 0) for base in (series.base_kw, series.off_base_kw))
         if min(on.sum(), off.sum()) < MIN_BIN_ROWS:
             continue
-        ratios, influence = [], np.zeros(len(days))
-        for rows, miss, base, sign in (
-            (off, series.off_miss_kw, series.off_base_kw, -1),
-            (on, series.gain_kw, series.base_kw, 1),
-        ):
-            share = miss[rows].sum() / base[rows].sum()
-            influence[rows] += sign * 100 * (miss - share * base)[rows] / base[rows].sum()
-            ratios.append(1 + share)
-        pct = 100 * (ratios[1] / ratios[0] * off_level - 1)
-        half = float(
-            np.hypot(factor * block_error(days, influence, span_days=span_days), drift_pct)
-        )
+        after, after_error = _ratio(series.gain_kw[on], series.base_kw[on], block[on])
+        before, before_error = _ratio(series.off_miss_kw[off], series.off_base_kw[off], block[off])
+        pct = 100 * (after / before * off_level - 1)
+        half = float(np.hypot(100 * factor * np.hypot(after_error, before_error), drift_pct))
+        if not np.isfinite(half):
+            continue
         gains.append(
             BinGain(
                 low=index * width,
@@ -73,6 +67,15 @@ def gain_by(
             )
         )
     return gains
+
+
+def _ratio(miss_kw: Floats, base_kw: Floats, block: Ints) -> tuple[float, float]:
+    """Measured over expected, and its jackknife error: infinite if few spells of wind make it."""
+    miss, base = np.bincount(block, miss_kw), np.bincount(block, base_kw)
+    share = float(miss.sum() / base.sum())
+    if base.sum() ** 2 / (base @ base) < MIN_BIN_SPELLS:
+        return 1 + share, np.inf
+    return 1 + share, float(np.linalg.norm((miss - share * base) / (base.sum() - base)))
 
 
 def annual_gain(
