@@ -38,9 +38,11 @@ DAY = np.timedelta64(1, "D")
 COUNTS = {
     "single": {"farm52": 60, "farm134": 60, "la_haute_borne": 12, "simulated": 12},
     "group": {"farm52": 40, "farm134": 40, "simulated": 6},
-    "few controls": {"farm52": 30, "farm134": 20},
+    "few controls": {"farm52": 24, "farm134": 16},
     "toggled": {"farm52": 24, "farm134": 24, "la_haute_borne": 6, "simulated": 6},
 }
+# The interval for groups was revised after a first draw of `report`, so groups are drawn anew.
+REDRAWN = {"group": [1]}
 # The gain at each load, which stands in for wind speed because farm134 records none.
 PLANTS = {
     "none": lambda load: 0 * load,
@@ -68,11 +70,13 @@ def farm_of(name: str) -> Operation:
 def draw(trial: Trial, farm: Operation) -> UpliftRequest:
     """At least 90 days before and 60 to 180 after, or 182 days of hourly toggling."""
     half = int(trial.split == "report")
-    rng = np.random.default_rng([half, trial.number, *f"{trial.kind}{trial.farm}".encode()])
+    seed = [half, trial.number, *f"{trial.kind}{trial.farm}".encode()]
+    rng = np.random.default_rng(seed + REDRAWN.get(trial.kind, []))
     own, first = farm.turbines[half::2], farm.time[0].astype("datetime64[D]")
     span, toggled = int((farm.time[-1] - first) / DAY), trial.kind == "toggled"
     days = np.arange(0, span - 181) if toggled else np.arange(90, span - 60)
     start = first + rng.choice(days[days // 7 % 2 == half]) * DAY
+    start = farm.time[np.searchsorted(farm.time, start)] if toggled else start  # on the grid
     size = rng.integers(3, min(len(own), 10) + 1) if trial.kind == "group" else 1
     upgraded, controls = rng.choice(own, size, replace=False).tolist(), []
     if trial.kind == "few controls":  # a small farm: two to six neighbours are all there is
@@ -162,12 +166,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--split", choices=["develop", "report"], default="report")
     parser.add_argument("--scale", type=float, default=1.0, help="share of the usual trials")
-    parser.add_argument("--only", choices=list(COUNTS))
+    parser.add_argument("--only", nargs="+", choices=list(COUNTS), default=list(COUNTS))
     given, workers = parser.parse_args(), cores()
     trials = [
         Trial(kind, farm, given.split, number)
         for kind, counts in COUNTS.items()
-        if given.only in (None, kind)
+        if kind in given.only
         for farm, count in counts.items()
         for number in range(round(count * given.scale))
     ]
@@ -178,7 +182,9 @@ def main() -> None:
         found = pl.DataFrame(list(pool.map(run, trials)), infer_schema_length=None)
     found.write_csv(SCRATCH / f"uplift_{given.split}.csv")
     real = found.filter(pl.col("farm") != "simulated")
-    untoggled = real.filter(pl.col("kind") != "toggled").with_columns(kind=pl.lit("before/after"))
+    untoggled = real.filter(pl.col("kind").is_in(["single", "group"])).with_columns(
+        kind=pl.lit("before/after")
+    )
     overall = summary(pl.concat([real, untoggled]), "kind")
     with pl.Config(tbl_rows=-1, tbl_cols=-1, tbl_width_chars=200, float_precision=2):
         print(summary(found, "kind", "farm"), summary(real, "plant"), overall, sep="\n")

@@ -14,6 +14,7 @@ from windgauge.uplift.schedule import LEFT_OUT, ON
 
 # Turbines wander, so the level just before the upgrade says most about the level after it.
 MEMORY_DAYS, MEMORY_FLOOR = 30.0, 0.03
+MIN_GROUP = 3
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Reading:
     uplift_pct: float
     sampling_pct: float  # a standard error
     loadings: Mapping[str, float]  # the error is these times each turbine's own drift
+    scatter_pct: float = 0.0  # the standard error that a group's members' disagreement implies
 
     @property
     def exposure(self) -> float:
@@ -143,7 +145,12 @@ def reading(campaign: Campaign, contrasts: Sequence[Contrast]) -> Reading:
     uplift = sum(one.uplift_pct * one.base_kw for one in contrasts) / total
     on = np.concatenate([one.prediction.rows[one.prediction.on] for one in contrasts])
     days = campaign.context[:, 0]
-    return Reading(uplift, _block_error(days, influence, span_days=np.ptp(days[on])), loadings)
+    sampling = _block_error(days, influence, span_days=np.ptp(days[on]))
+    count, scatter = len(contrasts), 0.0
+    if count >= MIN_GROUP and not campaign.toggled:
+        apart = [one.base_kw / total * (one.uplift_pct - uplift) for one in contrasts]
+        scatter = float(np.linalg.norm(apart) * np.sqrt(count / (count - 1)))
+    return Reading(uplift, sampling, loadings, scatter)
 
 
 def _block_error(days: Floats, influence: Floats, *, span_days: float) -> float:

@@ -31,7 +31,9 @@ class Calibration:
     assumed: bool
 
     def drift_of(self, found: Reading) -> float:
-        return float(self.drift_pct * found.exposure**0.5)
+        """One sick member moves a group by more than the usual drift, and shows as disagreement."""
+        seen = found.scatter_pct**2 - found.sampling_pct**2
+        return float(np.sqrt(max(self.drift_pct**2 * found.exposure, seen)))
 
     def error_of(self, found: Reading) -> float:
         return float(np.hypot(found.sampling_pct, self.drift_of(found)))
