@@ -5,6 +5,7 @@ The test turbine is compared with every other turbine, the year from START again
 
 import argparse
 import json
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,9 @@ from wind_up.interface import AssessmentInputs
 from wind_up.main_analysis import run_wind_up_analysis
 from wind_up.models import Asset, PlotConfig, PrePost, Turbine, TurbineType, WindUpConfig
 from wind_up.reanalysis_data import ReanalysisDataset
+
+# Its default of 400 takes far longer. So few make its time a lower bound.
+BOOTSTRAPS = 3
 
 STEP, YEAR = pd.Timedelta(minutes=10), pd.DateOffset(years=1)
 CUT_IN_MS, STAND_IN_RPM, NORMAL_PITCH_DEG = 4.0, 1000.0, (-10.0, 40.0)
@@ -69,6 +73,7 @@ def config_of(turbines: pd.DataFrame, test: str, start: pd.Timestamp, out: Path)
     farm = [Turbine(name=name, turbine_type=model) for name in turbines["turbine"]]
     first, last_before, last = start - YEAR, start - STEP, start + YEAR - STEP
     return WindUpConfig(
+        bootstrap_runs_override=BOOTSTRAPS,
         assessment_name="benchmark",
         out_dir=out,
         asset=Asset(name="La Haute Borne", wtgs=farm),
@@ -103,7 +108,17 @@ def arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def skip_figures() -> None:
+    """With plots off it still builds most figures, and that time should not count against it."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("wind_up.") and not name.startswith("wind_up.plots"):
+            for key, value in list(vars(module).items()):
+                if callable(value) and getattr(value, "__module__", "").startswith("wind_up.plots"):
+                    setattr(module, key, lambda *_, **__: None)
+
+
 def main() -> None:
+    skip_figures()
     args = arguments()
     args.out.mkdir(parents=True, exist_ok=True)
     turbines = pd.read_csv(args.turbines)
