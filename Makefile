@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test lint constraints
+.PHONY: install demo up test lint constraints
 
 install: $(READY)
 
@@ -10,11 +10,14 @@ $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "windgauge needs Python 3.11 or newer: try make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '.[dev]'
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '.[dev,dask]'
 	touch $@
 
 demo: $(READY)
 	$(BIN)/windgauge demo
+
+up: $(READY)
+	$(BIN)/windgauge up
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadfile

@@ -1,29 +1,62 @@
-"""A Prefect server that lives as long as its parent: `python -m … PORT`.
+"""The workspace's Prefect server. As a program: `python -m … HOST PORT full|temporary`."""
 
-It stops when its standard input closes, which happens even if the parent is killed.
-"""
-
-import os
 import sys
-import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 
-import uvicorn
-from prefect.server.api.server import create_app
+from windgauge.deployments.processes import Child, child, python, when_parent_ends
+from windgauge.files import creating_once
+from windgauge.workspace import home
 
 
-def serve(port: int) -> None:
-    app = create_app(ephemeral=True, final=True)
+def answers(url: str) -> bool:
+    import httpx
+
+    try:
+        own = httpx.URL(url).host in ("127.0.0.1", "::1", "localhost")  # no proxy reaches those
+        return (
+            httpx.get(f"{url.rstrip('/')}/health", timeout=10, trust_env=not own).status_code < 500
+        )
+    except (httpx.HTTPError, httpx.InvalidURL):
+        return False
+
+
+@contextmanager
+def prefect_server(
+    host: str, port: int, *, api: str, auth: str | None, full: bool, meanwhile: Callable[[], object]
+) -> Iterator[Child]:
+    """A temporary one has no UI and no scheduler, and starts sooner."""
+    kind = "full" if full else "temporary"
+    env = {
+        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
+        "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
+        "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": str(full),
+        "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "20",
+        "PREFECT_SERVER_UI_API_URL": "/api",
+        # Without this, any web page open in the analyst's browser could call the API.
+        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": api.removesuffix("/api"),
+    } | ({"PREFECT_SERVER_API_AUTH_STRING": auth} if auth else {})
+    command = python("windgauge.deployments.prefect_server", host, port, kind)
+    with ExitStack() as stack:
+        with creating_once(home() / "prefect" / "prefect.db"):
+            log = home() / "logs" / f"prefect-{kind}.log"
+            server = stack.enter_context(child("Prefect", command, log=log, env=env))
+            meanwhile()
+            server.wait_until(lambda: answers(api))
+        yield server
+
+
+def _serve(host: str, port: str, kind: str) -> None:
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    app = create_app(ephemeral=kind != "full", final=True)
     server = uvicorn.Server(
-        uvicorn.Config(app, port=port, log_level="warning", timeout_graceful_shutdown=2)
+        uvicorn.Config(app, host, int(port), log_level="warning", timeout_graceful_shutdown=2)
     )
-
-    def stop_with_parent() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        server.should_exit = True
-
-    threading.Thread(target=stop_with_parent, daemon=True).start()
+    when_parent_ends(lambda: setattr(server, "should_exit", True))
     server.run()
 
 
 if __name__ == "__main__":
-    serve(int(sys.argv[1]))
+    _serve(*sys.argv[1:])

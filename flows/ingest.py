@@ -1,11 +1,16 @@
 """files → raw → clean → features, for whatever is new or changed."""
 
+from datetime import date
+
 from prefect import flow
 
 from windgauge.options import SiteName
 from windgauge.progress import bar
+from windgauge.site_settings import SiteSettings
+from windgauge.tasks.abandoned import watched
 from windgauge.tasks.ingest import (
     Ingested,
+    Loaded,
     build_month,
     find_changes,
     load_file,
@@ -21,13 +26,25 @@ def ingest(site: SiteName) -> Ingested:
     """Load the site's new and changed files, and rebuild the months that they touch."""
     place = Site.existing(site)
     settings = place.settings()
-    load_turbines(place, settings)
-    changed, warnings = find_changes(place, settings)
-    loads = [load_file(place, settings, file) for file in changed]
+    built: list[date] = []
+    with watched():
+        loads, warnings = load_changes(place, settings)
+        if stale_months(place, settings):
+            built = _rebuild(place, settings)
+        return summarise(place, loads, built, warnings)
+
+
+def load_changes(place: Site, settings: SiteSettings) -> tuple[list[Loaded], list[str]]:
+    warnings = load_turbines(place, settings)
+    changed, missing = find_changes(place, settings)
+    return [load_file(place, settings, file) for file in changed], warnings + missing
+
+
+def _rebuild(place: Site, settings: SiteSettings) -> list[date]:
     built = []
     with bar("Cleaning") as advance:
         # Asked anew each time, since a compass step in one month makes the next one stale.
         while stale := stale_months(place, settings):
             built.append(build_month(place, settings, stale[0]))
             advance(len(built), len(built) + len(stale) - 1)
-    return summarise(place, loads, built, warnings)
+    return built

@@ -4,7 +4,8 @@ from prefect import flow
 
 from windgauge.options import SiteName
 from windgauge.report.plan import plan_sections
-from windgauge.tasks.publish import draw, publish, tracking
+from windgauge.tasks.publish import draw, publish
+from windgauge.tasks.tracked import tracking
 from windgauge.tasks.uplift import choose_plan_controls, fetch_operation, try_false_campaigns
 from windgauge.uplift.plan import PlanResult
 from windgauge.uplift.request import PlanRequest

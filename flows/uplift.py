@@ -5,7 +5,8 @@ from prefect import flow
 from windgauge.options import SiteName
 from windgauge.report.uplift import uplift_sections
 from windgauge.tasks.fan_out import fan_out
-from windgauge.tasks.publish import draw, log_model, publish, tracking
+from windgauge.tasks.publish import draw, log_model, publish
+from windgauge.tasks.tracked import tracking
 from windgauge.tasks.uplift import fetch_operation, measure_gain, placebos_for, prepare_campaign
 from windgauge.uplift.request import UpliftRequest
 from windgauge.uplift.result import UpliftResult

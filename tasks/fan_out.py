@@ -1,5 +1,6 @@
 """The one runner behind every analysis: a Prefect task per tuned search."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from pydantic import ValidationError
 from windgauge import __version__
 from windgauge.arrays import fingerprint
 from windgauge.cores import cores
+from windgauge.errors import InputError
 from windgauge.files import write_whole
 from windgauge.modelling.families import FAMILIES
 from windgauge.modelling.search import Candidate, Problem, Search, run_search
@@ -61,7 +63,17 @@ def fan_out(
 
 
 def _runner() -> TaskRunner[Any]:
-    return ThreadPoolTaskRunner(max_workers=cores())
+    if not (address := os.environ.get("WINDGAUGE_DASK_ADDRESS")):
+        return ThreadPoolTaskRunner(max_workers=cores())
+    try:
+        from prefect_dask.task_runners import DaskTaskRunner
+    except ImportError:
+        raise InputError(
+            "WINDGAUGE_DASK_ADDRESS is set, but Dask is not installed. Install windgauge with its "
+            "dask extra, or unset it."
+        ) from None
+    runner: TaskRunner[Any] = DaskTaskRunner(address=address)
+    return runner
 
 
 def _key(problem: Problem, candidate: Candidate) -> str:

@@ -48,8 +48,13 @@ def find_changes(site: Site, settings: SiteSettings) -> tuple[list[Path], list[s
 
 
 @step("load the turbine list")
-def load_turbines(site: Site, settings: SiteSettings) -> None:
-    raw.replace_turbines(site.warehouse_file, site_turbines(site, settings))
+def load_turbines(site: Site, settings: SiteSettings) -> list[str]:
+    try:
+        turbines = site_turbines(site, settings)
+    except InputError as error:
+        return [f"The turbine list stays as it was last loaded. {error}"]
+    raw.replace_turbines(site.warehouse_file, turbines)
+    return []
 
 
 @step("load {file.name}")
@@ -60,6 +65,10 @@ def load_file(site: Site, settings: SiteSettings, file: Path) -> Loaded:
         added = raw.load_file(site.warehouse_file, file, source.batches(), _reading(settings))
     except InputError as error:
         return Loaded(file=str(file), rejection=str(error))
+    except OSError as error:
+        if error.filename != str(file):
+            raise
+        return Loaded(file=str(file), rejection=f"{file.name} cannot be opened: {error.strerror}.")
     return Loaded(file=str(file), rows_added=added, warnings=source.warnings)
 
 
@@ -76,7 +85,7 @@ def build_month(site: Site, settings: SiteSettings, month: date) -> date:
 @step("summarise")
 def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list[str]) -> Ingested:
     held = results.holdings(site.warehouse_file)
-    rejected = [Rejected(file=load.file, reason=load.rejection) for load in loads if load.rejection]
+    rejected = rejections(loads)
     if not held.rows:
         reasons = [entry.reason for entry in rejected] or warnings
         raise InputError(" ".join(reasons[:5]))
@@ -96,6 +105,10 @@ def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list
         rejected=rejected,
         warnings=warnings,
     )
+
+
+def rejections(loads: list[Loaded]) -> list[Rejected]:
+    return [Rejected(file=load.file, reason=load.rejection) for load in loads if load.rejection]
 
 
 def _reading(settings: SiteSettings) -> str:

@@ -1,47 +1,30 @@
-"""Opening an analysis's MLflow run, and showing its result in every place."""
+"""Showing an analysis's result in every place."""
 
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
 from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 import polars as pl
-from prefect.runtime import flow_run
 
-from windgauge.addresses import prefect_run_link
 from windgauge.answer import Answer
-from windgauge.farm import PowerMatrix
 from windgauge.files import write_whole
 from windgauge.modelling.stored import StoredModel
 from windgauge.options import Request
 from windgauge.report.page import Section, render
 from windgauge.report.site import funnel_section
 from windgauge.tasks.step import step
+from windgauge.tasks.tracked import conclude
 from windgauge.tracking import registry
-from windgauge.tracking.runs import TrackedRun, tracked_run
+from windgauge.tracking.runs import TrackedRun
 from windgauge.warehouse import results, snapshots
 from windgauge.workspace import Site
 
 A = TypeVar("A", bound=Answer)
 
 
-def tracking(
-    site: Site, analysis: str, request: Request, data: PowerMatrix
-) -> AbstractContextManager[TrackedRun]:
-    settings = request.model_dump(mode="json", exclude_none=True)
-    settings |= {f"cleaning.{key}": value for key, value in site.settings().cleaning}
-    tags = {
-        "data_fingerprint": data.fingerprint,
-        "prefect_flow_run_id": str(flow_run.id),
-        "prefect_flow_run_url": prefect_run_link(str(flow_run.id)),
-    }
-    name = f"{analysis} {request.label()}"
-    return tracked_run(site.name, analysis, name=name, settings=settings, tags=tags)
-
-
 @step("register the model")
-def register(run: TrackedRun, model: StoredModel) -> None:
-    registry.register(run, model)
+def register(run: TrackedRun, model: StoredModel, *, as_challenger: bool) -> None:
+    registry.register(run, model, registry.CHALLENGER if as_challenger else registry.CHAMPION)
 
 
 log_model = step("log the model")(registry.log_model)
@@ -67,7 +50,7 @@ def publish(
     sections = [*sections, funnel_section(funnel)]
     page = render(run.analysis, result, sections, credit=site.settings().data.credit)
     write_whole(report, page)
-    run.log(result.metrics(), note=result.sentence())
+    conclude(run, result.metrics(), [result.sentence(), f"Report: {report}", *result.warnings])
     run.log_text(page, "report.html")
     run.log_text(result.model_dump_json(indent=2), "result.json")
     for section in sections:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
@@ -20,8 +20,9 @@ class PowerMatrix:
 
     def at(self, rows: Mask) -> Self:
         """Only these times."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return replace(self, **{k: v[rows] for k, v in values.items() if isinstance(v, np.ndarray)})
+        values: dict[str, Any] = {field.name: getattr(self, field.name) for field in fields(self)}
+        values |= {k: v[rows] for k, v in values.items() if isinstance(v, np.ndarray)}
+        return replace(self, **values)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -1,10 +1,11 @@
 """What the requests of all analyses have in common."""
 
 from collections.abc import Sequence
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 SITE_NAME = r"^[A-Za-z0-9_][A-Za-z0-9_-]{0,63}$"
 
@@ -29,6 +30,22 @@ def _as_names(value: object) -> object:
     return list(dict.fromkeys(map(str, value))) if isinstance(value, list | tuple) else value
 
 
+def _known_zone(zone: str) -> str:
+    try:
+        return ZoneInfo(zone).key
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"{zone!r} is no time zone; use one like Europe/Berlin") from None
+
+
+def _as_day(value: object) -> date:
+    moment = as_moment(value)
+    if moment.time() != time.min:
+        raise ValueError(f"{value} is not midnight UTC; give a whole day, such as 2024-03-31")
+    return moment.date()
+
+
+Zone = Annotated[str, AfterValidator(_known_zone)]
+Day = Annotated[date, BeforeValidator(_as_day)]
 Moment = Annotated[datetime, BeforeValidator(as_moment)]
 Names = Annotated[list[str], BeforeValidator(_as_names)]
 EffortName = Literal["quick", "standard", "thorough"]
@@ -39,6 +56,17 @@ class Settings(BaseModel):
     """Validated, immutable, and strict about unknown keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class BackfillPeriod(Settings):
+    start: Day
+    end: Day
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not self.start < self.end < date(9999, 1, 1):
+            raise ValueError("the end is not after the start; give a later --end")
+        return self
 
 
 class Request(Settings):

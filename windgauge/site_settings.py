@@ -4,11 +4,13 @@ import tomllib
 from pathlib import Path
 
 import tomlkit
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError, field_validator
 
 from windgauge.cleaning.rules import CleaningRules
+from windgauge.controls.request import ControlsRequest
 from windgauge.errors import InputError, explain
 from windgauge.files import write_whole
+from windgauge.nightly_settings import EXAMPLES, NamedCampaign, NightlyRules
 from windgauge.options import Settings
 from windgauge.readers.options import ReadingOptions
 
@@ -25,6 +27,17 @@ class SiteSettings(Settings):
     data: Sources
     reading: ReadingOptions = ReadingOptions()
     cleaning: CleaningRules = CleaningRules()
+    nightly: NightlyRules = NightlyRules()
+    controls: ControlsRequest | None = None
+    campaigns: list[NamedCampaign] = Field(default_factory=list)
+
+    @field_validator("campaigns")
+    @classmethod
+    def _named_apart(cls, campaigns: list[NamedCampaign]) -> list[NamedCampaign]:
+        names = ["controls", *(campaign.name for campaign in campaigns)]
+        if len({*names}) < len(names):
+            raise ValueError("give each campaign a name of its own, other than 'controls'")
+        return campaigns
 
 
 def read_settings(path: Path) -> SiteSettings:
@@ -38,7 +51,9 @@ def read_settings(path: Path) -> SiteSettings:
 
 def write_settings(path: Path, settings: SiteSettings) -> None:
     sections = (_section(name, value) for name, value in settings if isinstance(value, BaseModel))
-    write_whole(path, "# Edit freely: the next run picks it up.\n\n" + "\n".join(sections))
+    write_whole(
+        path, "# Edit freely: the next run picks it up.\n\n" + "\n".join(sections) + EXAMPLES
+    )
 
 
 def _section(name: str, section: BaseModel) -> str:

@@ -1,3 +1,6 @@
--- One row per calendar month that any file has touched. `rules` is the fingerprint of the cleaning
--- rules that built it, and NULL while it waits to be built.
-CREATE TABLE IF NOT EXISTS meta.months (month DATE PRIMARY KEY, rules VARCHAR);
+-- One row per calendar month that any file has touched.
+CREATE TABLE IF NOT EXISTS meta.months (
+    month DATE PRIMARY KEY,
+    rules VARCHAR,  -- fingerprint of the cleaning rules that built it; NULL while it waits
+    digest UBIGINT  -- of its clean records, so that a night can tell whether they changed
+);

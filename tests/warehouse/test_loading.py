@@ -1,9 +1,11 @@
 from datetime import UTC, date, datetime
+from itertools import pairwise
 
+import numpy as np
 import polars as pl
 import pytest
 
-from tests.farms import load, table
+from tests.farms import changed, load, table
 from windgauge.errors import InputError
 from windgauge.simulator import simulate_farm
 from windgauge.warehouse import raw
@@ -76,3 +78,26 @@ def test_a_failed_data_check_stops_the_month(warehouse, scada, monkeypatch):
     with pytest.raises(RuntimeError, match="turbine and time are unique"):
         load(warehouse, scada.filter(TIME >= MARCH), name="march")
     assert table(warehouse)["time"].max() < MARCH
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_files_loaded_night_by_night_in_any_order_equal_one_full_load(tmp_path, seed):
+    """With overlaps, late files, and a compass that steps."""
+    rng = np.random.default_rng(seed)
+    scada = simulate_farm(seed=seed, turbines=4, days=75, step_minutes=120).scada
+    stepped = (pl.col("turbine") == "T01") & (TIME.dt.ordinal_day() > rng.integers(10, 65))
+    scada = changed(scada, stepped, nacelle_deg=pl.col("nacelle_deg") + 40)
+    cuts = [0, *sorted(rng.integers(1, len(scada), 3)), len(scada)]
+    files = [
+        (f"file{n}", scada[a : b + 300].with_columns(pl.col("power_kw") + n), rng.integers(1, 4))
+        for n, (a, b) in enumerate(pairwise(cuts))
+    ]
+    nightly, at_once = tmp_path / "nightly.duckdb", tmp_path / "at_once.duckdb"
+    for name, records, modified_s in (files[n] for n in rng.permutation(len(files))):
+        load(nightly, records, name=name, modified_s=modified_s)
+    for name, records, _ in files[:-1]:
+        raw.load_file(at_once, tmp_path / f"{name}.parquet", [records], "")
+    load(at_once, files[-1][1], name=files[-1][0], modified_s=files[-1][2])
+    for name in ("clean.scada", "clean.northing", "features.power_matrix"):
+        query = f"SELECT COLUMNS(*)::VARCHAR FROM {name} ORDER BY ALL"
+        assert table(nightly, query).equals(table(at_once, query))

@@ -11,7 +11,7 @@ import typer
 from pydantic import ValidationError
 
 from windgauge import __version__
-from windgauge.cli import analyses, data, demo, predict
+from windgauge.cli import analyses, data, demo, operating, predict
 from windgauge.cli.shared import Home
 from windgauge.errors import InputError, MachineError, explain
 
@@ -25,6 +25,9 @@ for command in (
     analyses.plan,
     analyses.uplift,
     predict.predict,
+    operating.nightly,
+    operating.backfill,
+    operating.up,
     data.status,
     data.sql,
 ):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from windgauge import workspace
-from windgauge.cli.running import flows
+from windgauge.cli.running import flows, require_usable
 from windgauge.cli.shared import (
     AsJson,
     Columns,
@@ -87,7 +87,7 @@ def new_site(site: Site, settings: SiteSettings) -> Iterator[None]:
 def ingest(site: SiteArgument, home: Home = None, as_json: AsJson = False) -> None:
     """Load what is new or changed under the site's paths."""
     configure(home)
-    Site.existing(site).settings()
+    require_usable(site)
     with flows("ingest") as (flow,):
         result = flow(site)
     _show_ingested(result, as_json=as_json)
@@ -131,6 +131,9 @@ def status(
 def sql(
     site: SiteArgument,
     query: Annotated[str, typer.Argument(help="One SELECT, such as: FROM clean.scada LIMIT 5")],
+    as_csv: Annotated[
+        bool, typer.Option("--csv", help="Print CSV, safe for spreadsheets.")
+    ] = False,
     home: Home = None,
     as_json: AsJson = False,
 ) -> None:
@@ -139,7 +142,9 @@ def sql(
     from windgauge.cli.tables import print_rows
     from windgauge.warehouse.query import run_query
 
-    print_rows(*run_query(Site.existing(site).warehouse_file, query), as_json=as_json)
+    print_rows(
+        *run_query(Site.existing(site).warehouse_file, query), as_json=as_json, as_csv=as_csv
+    )
 
 
 def _absolute(path: str) -> str:

@@ -37,11 +37,11 @@ def predict(
 
     from windgauge.modelling.prediction import predict_records
     from windgauge.readers.scada import ScadaFile
-    from windgauge.tracking.registry import champion
+    from windgauge.tracking.registry import load
 
     source = ScadaFile(file, settings.reading)
     records = pl.concat(source.batches(), how="diagonal")
-    model, version = champion(site, analysis)
+    model, version = load(site, analysis)
     predictions, warnings = predict_records(model, records)
     predictions = predictions.with_columns(pl.col("time").dt.to_string("%Y-%m-%dT%H:%M:%S+00:00"))
     warnings += source.warnings

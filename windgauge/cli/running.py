@@ -24,13 +24,17 @@ def flows(*names: str) -> Iterator[list[Any]]:
         yield found
 
 
-def analyse(name: str, site: str, request: Request) -> Any:
-    """Refuse what can be refused without a server, then run the analysis's flow."""
+def require_usable(site: str) -> list[str]:
+    """Refuse, before any server starts, a site that cannot be opened. Returns its turbines."""
     place = Site.existing(site)
     place.settings()
 
     from windgauge.warehouse.snapshots import turbine_names
 
-    request.check(turbine_names(place.warehouse_file))
+    return turbine_names(place.warehouse_file)
+
+
+def analyse(name: str, site: str, request: Request) -> Any:
+    request.check(require_usable(site))
     with flows(name) as (flow,):
         return flow(site, request)

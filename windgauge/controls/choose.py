@@ -1,6 +1,6 @@
 """From the finished searches to the answer, with the held-out error of the whole procedure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from windgauge.controls.problem import ControlsProblem
 from windgauge.controls.request import ControlsRequest
 from windgauge.controls.result import Choice, ControlsResult, Pair, SizeStep
 from windgauge.controls.shortlist import Controls, Shortlist
+from windgauge.controls.upkeep import pedigree_of
 from windgauge.modelling.metrics import Errors, pairwise_r2
 from windgauge.modelling.search import Search, ranked
 from windgauge.modelling.stored import Manifest, Recipe, StoredModel
@@ -77,9 +78,10 @@ def choose(
         elbow_clusters=thesis.elbow(curves[request.clustering]),
         warnings=warnings,
     )
+    pedigree = pedigree_of(problem.matrix, request, rmse_kw=result.rmse_kw, model=model)
     return ControlsStudy(
         result=result,
-        model=model,
+        model=replace(model, manifest=model.manifest.model_copy(update={"pedigree": pedigree})),
         held_out=held_out,
         turbines=problem.matrix.turbines,
         r2=r2,

@@ -6,6 +6,7 @@ A pickle would stop opening when a library changes, and would run code from whoe
 
 import json
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
@@ -27,12 +28,23 @@ class Recipe(BaseModel, frozen=True):
     output: str
 
 
+class Pedigree(BaseModel, frozen=True):
+    """What it takes to judge the model on later data."""
+
+    question: str
+    trained_until: datetime
+    relative_rmse: float
+    turbines: list[str]
+    sizes: list[float]
+
+
 class Manifest(BaseModel, frozen=True):
     format: int = MODEL_FORMAT
     seed: int
     context: tuple[str, ...] = ()  # leading columns that every recipe gets, and that have no gaps
     inputs: tuple[str, ...]
     recipes: list[Recipe]
+    pedigree: Pedigree | None = None
 
     @property
     def columns(self) -> list[str]:

@@ -1,16 +1,15 @@
 """What a user can tell the reader about their files."""
 
 from typing import Literal
-from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator
 
 from windgauge import columns as canonical
-from windgauge.options import Settings
+from windgauge.options import Settings, Zone
 
 
 class ReadingOptions(Settings):
-    timezone: str | None = Field(
+    timezone: Zone | None = Field(
         None, description="The zone of times that carry none, such as Europe/Berlin. Else UTC."
     )
     stamps: Literal["start", "end"] | None = Field(
@@ -19,14 +18,6 @@ class ReadingOptions(Settings):
     columns: dict[str, str] = Field(
         default_factory=dict, description='Canonical name = your heading: {power_kw = "P_avg"}.'
     )
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, zone: str | None) -> str | None:
-        try:
-            return zone and ZoneInfo(zone).key
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f"{zone!r} is no time zone; use one like Europe/Berlin") from None
 
     @field_validator("columns")
     @classmethod

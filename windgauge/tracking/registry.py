@@ -1,5 +1,6 @@
 """Registered models: one per site and analysis, with the alias `champion` on the one in use."""
 
+from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,7 +18,7 @@ from windgauge.tracking.runs import TrackedRun
 from windgauge.tracking.store import client
 from windgauge.workspace import home
 
-CHAMPION = "champion"
+CHAMPION, CHALLENGER = "champion", "challenger"
 
 
 def model_name(site: str, analysis: str) -> str:
@@ -43,8 +44,7 @@ def log_model(run: TrackedRun, model: StoredModel) -> None:
         client().log_artifacts(run.run_id, str(Path(scratch, "model")), "model")
 
 
-def register(run: TrackedRun, model: StoredModel) -> str:
-    """Store the model under its run, and make it the champion. Returns its version."""
+def register(run: TrackedRun, model: StoredModel, alias: str) -> None:
     store, name = client(), model_name(run.site, run.analysis)
     log_model(run, model)
     try:
@@ -54,15 +54,31 @@ def register(run: TrackedRun, model: StoredModel) -> str:
             raise
     source = f"{store.get_run(run.run_id).info.artifact_uri}/model"
     version = str(store.create_model_version(name, source, run.run_id).version)
-    store.set_registered_model_alias(name, CHAMPION, version)
-    return version
+    store.set_registered_model_alias(name, alias, version)
 
 
-def champion(site: str, analysis: str) -> tuple[StoredModel, str]:
-    """The model in use, and its version."""
+def settle(
+    site: str, analysis: str, version: str, *, wins: bool, outcome: str, until: datetime
+) -> None:
+    """Record a challenger's contest, on data up to `until`. A winner becomes the champion."""
+    store, name = client(), model_name(site, analysis)
+    store.set_model_version_tag(name, version, "contest", outcome)
+    if wins:
+        store.set_registered_model_alias(name, CHAMPION, version)
+    store.set_registered_model_tag(name, "last_contest", until.isoformat())
+    store.delete_registered_model_alias(name, CHALLENGER)
+
+
+def last_contest(site: str, analysis: str) -> datetime | None:
+    until = client().get_registered_model(model_name(site, analysis)).tags.get("last_contest")
+    return datetime.fromisoformat(until) if until else None
+
+
+def load(site: str, analysis: str, alias: str = CHAMPION) -> tuple[StoredModel, str]:
+    """The model with that alias, and its version."""
     store = client()
     try:
-        version = store.get_model_version_by_alias(model_name(site, analysis), CHAMPION)
+        version = store.get_model_version_by_alias(model_name(site, analysis), alias)
     except MlflowException as error:
         if error.error_code not in ("RESOURCE_DOES_NOT_EXIST", "INVALID_PARAMETER_VALUE"):
             raise

@@ -6,10 +6,13 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
-from mlflow.entities import Metric, Param
+from mlflow.entities import Dataset, DatasetInput, Metric, Param
 
 from windgauge import __version__
+from windgauge.addresses import mlflow_run_link
+from windgauge.farm import PowerMatrix
 from windgauge.modelling.search import Candidate, Search
 from windgauge.tracking.store import client, experiment_id
 
@@ -23,6 +26,22 @@ class TrackedRun:
     experiment_id: str
     run_id: str
     tags: Mapping[str, str]
+
+    @property
+    def link(self) -> str:
+        return mlflow_run_link(self.experiment_id, self.run_id)
+
+    def log_data(self, data: PowerMatrix, *, source: Path) -> None:
+        first, last = (str(time.astype("datetime64[m]")) for time in data.time[[0, -1]])
+        profile = {
+            "num_rows": len(data.time),
+            "turbines": len(data.turbines),
+            "from": first,
+            "to": last,
+        }
+        where = json.dumps({"uri": str(source)})
+        dataset = Dataset(self.site, data.fingerprint, "local", where, profile=json.dumps(profile))
+        client().log_inputs(self.run_id, [DatasetInput(dataset)])
 
     def log(self, metrics: Mapping[str, float], *, note: str) -> None:
         client().log_batch(self.run_id, metrics=_metrics(metrics))
@@ -81,6 +100,14 @@ def tracked_run(
         raise
     finally:
         client().set_terminated(run_id, status)
+
+
+def mark_killed(flow_run_id: str) -> None:
+    store = client()
+    experiments = [experiment.experiment_id for experiment in store.search_experiments()]
+    left = f"tags.prefect_flow_run_id = '{flow_run_id}' AND attributes.status = 'RUNNING'"
+    for run in store.search_runs(experiments, left):
+        store.set_terminated(run.info.run_id, "KILLED")
 
 
 def _metrics(values: Mapping[str, float], step: int = 0) -> list[Metric]:

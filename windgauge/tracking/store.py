@@ -15,14 +15,16 @@ def client() -> MlflowClient:
     return _client(os.environ.get("MLFLOW_TRACKING_URI"), home())
 
 
+def own_store_uri() -> str:
+    return f"sqlite:///{home() / 'mlflow' / 'mlflow.db'}"
+
+
 @cache
 def _client(team_uri: str | None, root: Path) -> MlflowClient:
     if team_uri:
         return MlflowClient(team_uri)
-    database = root / "mlflow" / "mlflow.db"
-    uri = f"sqlite:///{database}"
-    with creating_once(database):
-        return MlflowClient(uri, uri)
+    with creating_once(root / "mlflow" / "mlflow.db"):
+        return MlflowClient(own_store_uri(), own_store_uri())
 
 
 def experiment_id(site: str, analysis: str) -> str:

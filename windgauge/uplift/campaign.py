@@ -49,7 +49,7 @@ class Campaign:
     def context(self) -> Floats:
         days = (self.time - np.datetime64(0, "s")) / np.timedelta64(1, "D")
         angle = np.radians(days * np.nan if self.direction_deg is None else self.direction_deg)
-        return np.nan_to_num(np.column_stack([days, np.sin(angle), np.cos(angle)]))
+        return np.column_stack([days, *np.nan_to_num([np.sin(angle), np.cos(angle)])])
 
     @cached_property
     def load(self) -> Floats:
@@ -66,8 +66,8 @@ class Campaign:
         usable = (name for name in self.nearest[target] if name not in without)
         return list(usable)[:CONTROLS_PER_TURBINE]
 
-    def columns(self, controls: list[str]) -> list[int]:
-        return [self.controls.index(name) for name in controls]
+    def columns(self, controls: list[str]) -> Ints:
+        return np.array([self.controls.index(name) for name in controls], dtype=int)
 
     def usable(self, target: str, controls: list[str]) -> Mask:
         """The target produces, and one control is enough."""

@@ -48,7 +48,7 @@ def run_placebos(campaign: Campaign, models: Mapping[str, Model]) -> Placebos:
 
     def run(name: str, state: Ints) -> Contrast | None:
         found = predict(campaign, name, state, models[twins[name]], most_rows=PLACEBO_ROWS)
-        return found and contrast(campaign, found)
+        return contrast(campaign, found) if found else None
 
     def readings(jobs: Mapping[str, Ints]) -> dict[str, Reading]:
         with ThreadPoolExecutor(cores()) as pool:

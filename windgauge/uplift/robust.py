@@ -46,7 +46,7 @@ def tamed(
     if day is not None and len(np.unique(day)) >= MIN_DAYS:
         index = np.unique(day, return_inverse=True)[1]
         made, usual, level = np.bincount(index, power), np.bincount(index, centre), 1.0
-        limit = _limit(made - usual, np.sqrt(usual))
+        limit = _limit((made - usual).astype(float), np.sqrt(usual))
         for _ in range(6):
             capped = (made - level * usual).clip(-limit, limit)
             level += capped.sum() / usual.sum()

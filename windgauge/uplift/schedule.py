@@ -38,6 +38,9 @@ def _state(farm: Operation, request: UpliftRequest, name: str) -> Ints:
     held = (
         f"The data run from {time[0].astype('datetime64[D]')} to {time[-1].astype('datetime64[D]')}"
     )
+    earliest = min(request.dates.get(other, request.start) for other in request.upgraded)
+    if date <= time[-1] < settled and moment > earliest:
+        return np.full(len(time), LEFT_OUT, np.int8)  # still settling, while others can be read
     if settled > time[-1]:
         raise InputError(
             f"There are no data after the upgrade of {name} on {moment:%Y-%m-%d}"

@@ -88,12 +88,12 @@ def annual_gain(
     top = max(float(np.quantile(level, 0.995)), 1e-9)
 
     def bins(level_kw: Floats) -> Ints:
-        return np.ceil((level_kw / top - 0.02) * LOAD_BINS).clip(0, LOAD_BINS).astype(int)
+        return np.asarray(np.ceil((level_kw / top - 0.02) * LOAD_BINS).clip(0, LOAD_BINS), int)
 
     # Each calendar month weighs the same, however often the history holds it, once it has a week.
     hours = np.bincount(month) * campaign.step_hours
     often = np.bincount(bins(level), 1 / hours.clip(168)[month], LOAD_BINS + 1)
-    often /= often.sum()
+    often = often / often.sum()
     controls_kw = np.column_stack([campaign.power_kw[name] for name in campaign.controls])
     during = bins(np.nan_to_num(row_medians(controls_kw)))
     year_mwh, gain_mwh, seen_kw = np.zeros((3, LOAD_BINS + 1))

@@ -1,5 +1,6 @@
 """Opening a site's DuckDB file: briefly, behind a lock, and in one transaction."""
 
+import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,9 @@ CONFIG: dict[str, str | bool | int | float | list[str]] = {
 }
 
 Connection = duckdb.DuckDBPyConnection
+
+# Files as this process last left them, whose format need not be asked again.
+_checked: dict[Path, list[tuple[int, int]]] = {}
 
 
 @contextmanager
@@ -63,10 +67,40 @@ def _locked(path: Path) -> Iterator[None]:
 
 
 def _prepare(path: Path) -> None:
-    if path.exists():
-        return
+    if not path.exists():
+        _create(path)
+    elif _checked.get(path) != _stamp(path):
+        with _when_free(path, read_only=True) as db:  # so that a newer format is not touched
+            version = schema.known_version(db, path)
+        if version < schema.FORMAT_VERSION:
+            _back_up(path, path.with_name(f"{path.stem}.format-{version}.backup.duckdb"))
+            with _when_free(path, read_only=False) as db:
+                schema.migrate(db, version)
+
+
+def _stamp(path: Path) -> list[tuple[int, int]]:
+    return [
+        (file.stat().st_size, file.stat().st_mtime_ns)
+        for file in (path, _log(path))
+        if file.exists()
+    ]
+
+
+def _log(path: Path) -> Path:
+    return path.with_name(path.name + ".wal")
+
+
+def _back_up(path: Path, backup: Path) -> None:
+    draft = backup.with_suffix(".part")
+    for source, target in ((_log(path), _log(backup)), (path, backup)):
+        if source.exists():
+            shutil.copyfile(source, draft)
+            draft.replace(target)
+
+
+def _create(path: Path) -> None:
     draft = path.with_name("new-" + path.name)
-    for leftover in (draft, draft.with_name(draft.name + ".wal")):
+    for leftover in (draft, _log(draft)):
         leftover.unlink(missing_ok=True)
     with duckdb.connect(draft, config=CONFIG) as db:
         schema.create(db)
@@ -77,8 +111,8 @@ def _prepare(path: Path) -> None:
 def _connect(path: Path, *, read_only: bool) -> Iterator[Connection]:
     with _when_free(path, read_only=read_only) as db:
         db.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
-        schema.require_current(db, path)
         yield db
+    _checked[path] = _stamp(path)
 
 
 def _when_free(path: Path, *, read_only: bool) -> Connection:

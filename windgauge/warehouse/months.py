@@ -10,6 +10,8 @@ from windgauge.options import as_moment
 from windgauge.warehouse import schema
 from windgauge.warehouse.connection import Connection, reading, writing
 
+WITHIN = "time >= ? AND time < ?"
+
 
 def next_month(month: date) -> date:
     return (month.replace(day=1) + timedelta(days=32)).replace(day=1)
@@ -25,17 +27,36 @@ def stale_months(path: Path, rules: CleaningRules) -> list[date]:
         return [month for (month,) in rows.fetchall()]
 
 
-def build_month(path: Path, month: date, rules: CleaningRules) -> None:
+def known_months(path: Path) -> list[date]:
+    with reading(path) as db:
+        return [month for (month,) in db.sql("SELECT month FROM meta.months ORDER BY 1").fetchall()]
+
+
+def count(path: Path, start: date, end: date) -> int:
+    with reading(path) as db:
+        query = f"SELECT count(*) FROM clean.scada WHERE {WITHIN}"
+        return int(db.execute(query, [as_moment(start), as_moment(end)]).fetchall()[0][0])
+
+
+def build_month(
+    path: Path, month: date, rules: CleaningRules, *, only: tuple[date, date] | None = None
+) -> None:
+    """With `only`, the statistics are still the month's, but just those days are replaced."""
+    whole = [as_moment(month), as_moment(next_month(month))]
+    part = list(map(as_moment, only)) if only else whole
     with writing(path) as db:
-        start, end = as_moment(month), as_moment(next_month(month))
-        schema.stage_month(db, start, end, rules)
+        schema.stage_month(db, whole[0], whole[1], rules)
         _north(db, month, enabled=rules.northing)
         for table in schema.MONTHLY:
-            db.execute(f"DELETE FROM {table} WHERE time >= ? AND time < ?", [start, end])
-            db.execute(f"INSERT INTO {table} {schema.sql(table)}")
+            db.execute(f"DELETE FROM {table} WHERE {WITHIN}", part)
+            db.execute(f"INSERT INTO {table} FROM ({schema.sql(table)}) WHERE {WITHIN}", part)
             _check(db, table)
+        # A month that was stale stays so until all of it is rebuilt.
         db.execute(
-            "UPDATE meta.months SET rules = ? WHERE month = ?", [fingerprint(dict(rules)), month]
+            "UPDATE meta.months SET rules = if(? OR rules = ?, ?, NULL), digest = (SELECT "
+            f"bit_xor(hash(*COLUMNS(* EXCLUDE source_file))) FROM clean.scada WHERE {WITHIN}) "
+            "WHERE month = ?",
+            [part == whole, *[fingerprint(dict(rules))] * 2, *whole, month],
         )
 
 

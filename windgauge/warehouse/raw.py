@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from windgauge.errors import InputError, MachineError
+from windgauge.errors import InputError
 from windgauge.warehouse.connection import Connection, reading, writing
 
 
@@ -51,7 +51,7 @@ def load_file(path: Path, file: Path, batches: Iterable[pl.DataFrame], reading: 
         if not rows:
             raise InputError(f"{file.name} holds no records. Export it again, or remove it.")
         if FileState.of(file, reading) != state:
-            raise MachineError(f"{file.name} changed while it was read. The next run loads it.")
+            raise InputError(f"{file.name} changed while it was read. The next run loads it.")
         db.execute(
             "INSERT OR REPLACE INTO raw.files VALUES (?, ?, ?, ?, ?, ?, ?, now())",
             [name, state.size_bytes, state.modified_ns, digest, reading, months, rows],
@@ -72,7 +72,7 @@ def _insert(db: Connection, name: str, batches: Iterable[pl.DataFrame]) -> tuple
 
 def _mark_stale(db: Connection, name: str) -> None:
     db.execute(
-        "INSERT OR REPLACE INTO meta.months "
+        "INSERT OR REPLACE INTO meta.months (month, rules) "
         "SELECT unnest(months), NULL FROM raw.files WHERE source_file = ?",
         [name],
     )

@@ -11,12 +11,13 @@ import duckdb
 from windgauge.cleaning.rules import CleaningRules
 from windgauge.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 LAYERS = ("meta", "raw", "clean", "features", "results")
 DECLARED = (
     "meta.format",
     "meta.months",
+    "meta.checkpoints",
     "raw.files",
     "raw.scada",
     "raw.turbines",
@@ -69,10 +70,22 @@ def create(db: duckdb.DuckDBPyConnection) -> None:
     db.commit()
 
 
-def require_current(db: duckdb.DuckDBPyConnection, path: Path) -> None:
+def migrate(db: duckdb.DuckDBPyConnection, version: int) -> None:
+    """Each step's own file, then whatever tables are new, then the views; all or nothing."""
+    db.begin()
+    for step in range(version + 1, FORMAT_VERSION + 1):
+        db.execute(sql(f"meta.to_format_{step}"))
+    for name in (*DECLARED, *VIEWS):
+        db.execute(sql(name))
+    db.execute("UPDATE meta.format SET version = ?", [FORMAT_VERSION])
+    db.commit()
+
+
+def known_version(db: duckdb.DuckDBPyConnection, path: Path) -> int:
     [(version,)] = db.execute("SELECT max(version) FROM meta.format").fetchall()
     if version > FORMAT_VERSION:
         raise InputError(
             f"{path} has format {version}, and this windgauge knows formats up to "
             f"{FORMAT_VERSION}. It was left untouched. Upgrade windgauge."
         )
+    return int(version)

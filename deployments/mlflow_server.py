@@ -1,0 +1,42 @@
+"""The workspace's MLflow server. Runs write to its store directly, so it only shows them."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from windgauge.deployments.processes import Child, child, kept, python
+from windgauge.files import write_whole
+from windgauge.tracking.store import client, own_store_uri
+from windgauge.workspace import home
+
+
+@contextmanager
+def mlflow_server(host: str, port: int, *, password: str | None) -> Iterator[Child]:
+    client()  # creates the store, safely
+    artifacts = (home() / "mlflow" / "artifacts").as_uri()
+    options = ["--host", host, "--port", port, "--workers", 1, "--no-serve-artifacts"]
+    options += ["--backend-store-uri", own_store_uri(), "--default-artifact-root", artifacts]
+    env = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    if password:
+        options += ["--app-name", "basic-auth", "--allowed-hosts", "*"]
+        env |= _one_account(password)
+    command = kept(python("mlflow", "server", *options))
+    with child("MLflow", command, log=home() / "logs" / "mlflow.log", env=env) as server:
+        yield server
+
+
+def _one_account(password: str) -> dict[str, str]:
+    """MLflow reads the password only into an empty user store, so each start gets a new one."""
+    users, settings = home() / "cache" / "mlflow-users.db", home() / "cache" / "mlflow-users.ini"
+    users.unlink(missing_ok=True)
+    write_whole(
+        settings,
+        "[mlflow]\ndefault_permission = NO_PERMISSIONS\nadmin_username = admin\n"
+        f"database_uri = sqlite:///{str(users).replace('%', '%%')}\nauth_cache_ttl_seconds = 300\n"
+        "authorization_function = mlflow.server.auth:authenticate_request_basic_auth\n",
+    )
+    return {
+        "MLFLOW_AUTH_CONFIG_PATH": str(settings),
+        "MLFLOW_AUTH_ADMIN_PASSWORD": password,
+        "MLFLOW_FLASK_SERVER_SECRET_KEY": secrets.token_hex(),
+    }

@@ -1,0 +1,141 @@
+"""Prefect's server, MLflow's server and the runner, started and stopped as one."""
+
+import ipaddress
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+
+from cronsim import CronSim, CronSimError
+from filelock import Timeout
+from pydantic import field_validator
+
+from windgauge import addresses
+from windgauge.addresses import Addresses
+from windgauge.deployments.orchestration import client_environment
+from windgauge.deployments.prefect_server import answers, prefect_server
+from windgauge.deployments.processes import Child, child, kept, python
+from windgauge.errors import InputError, MachineError
+from windgauge.files import write_whole
+from windgauge.options import Settings, Zone, as_moment
+from windgauge.workspace import home
+
+MIN_PASSWORD = 12  # MLflow's rule
+
+
+class Service(Settings):
+    host: str
+    prefect_port: int
+    mlflow_port: int
+    cron: str
+    timezone: Zone
+
+    @field_validator("cron")
+    @classmethod
+    def _fires(cls, cron: str) -> str:
+        try:
+            next(CronSim(cron, as_moment("2000-01-01")))
+        except (CronSimError, StopIteration):
+            raise ValueError(f"{cron!r} is no cron schedule; write one like '0 2 * * *'") from None
+        return cron
+
+    def url(self, port: int) -> str:
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
+        return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+
+
+@contextmanager
+def serving(service: Service) -> Iterator[tuple[Addresses, list[Child]]]:
+    team_api, team_mlflow = os.environ.get("PREFECT_API_URL"), os.environ.get("MLFLOW_TRACKING_URI")
+    password = os.environ.get("WINDGAUGE_PASSWORD")
+    ports = {} if team_api else {"--prefect-port": service.prefect_port}
+    ports |= {} if team_mlflow else {"--mlflow-port": service.mlflow_port}
+    if ports:
+        _require_safe(service.host, password)
+    if team_api and not answers(team_api):
+        raise MachineError(f"No Prefect server answers at {team_api}. Check PREFECT_API_URL.")
+    own_ui = service.url(service.prefect_port)
+    own_auth = f"admin:{password}" if password else os.environ.get("PREFECT_SERVER_API_AUTH_STRING")
+    found = Addresses(
+        prefect_api=team_api or f"{own_ui}/api",
+        prefect_ui=addresses.prefect_ui() if team_api else own_ui,
+        mlflow_ui=addresses.mlflow_ui() if team_mlflow else service.url(service.mlflow_port),
+        prefect_auth=None if team_api else own_auth,
+    )
+    with ExitStack() as stack:
+        home().mkdir(parents=True, exist_ok=True)
+        try:
+            stack.enter_context(addresses.up_lock())
+        except Timeout:
+            raise InputError(
+                f"`windgauge up` is already running for {home()}, and its ports are in use. Use "
+                "that one, or stop it first."
+            ) from None
+        _require_free(service.host, ports)
+        children: list[Child] = []
+
+        def start_mlflow() -> None:
+            if not team_mlflow:
+                start = import_module("windgauge.deployments.mlflow_server").mlflow_server
+                server = start(service.host, service.mlflow_port, password=password)
+                children.append(stack.enter_context(server))
+
+        if team_api:
+            start_mlflow()
+        else:
+            prefect = prefect_server(
+                service.host,
+                service.prefect_port,
+                api=found.prefect_api,
+                auth=found.prefect_auth,
+                full=True,
+                meanwhile=start_mlflow,
+            )
+            children.append(stack.enter_context(prefect))
+        write_whole(addresses.addresses_file(), found.model_dump_json(), private=True)
+        children.append(stack.enter_context(_runner(service, found)))
+        if not team_mlflow:
+            children[0].wait_until(lambda: answers(found.mlflow_ui))
+        yield found, children
+
+
+@contextmanager
+def _runner(service: Service, found: Addresses) -> Iterator[Child]:
+    ready = home() / "logs" / "runner.ready"
+    ready.unlink(missing_ok=True)
+    command = kept(python("windgauge.deployments.served", service.cron, service.timezone, ready))
+    env = client_environment(found.prefect_api, found.prefect_auth, ui=found.prefect_ui)
+    env["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "WARNING"
+    with child("The runner", command, log=home() / "logs" / "runner.log", env=env) as runner:
+        runner.wait_until(ready.exists)
+        yield runner
+
+
+def _require_safe(host: str, password: str | None) -> None:
+    if password and len(password) < MIN_PASSWORD:
+        raise InputError(f"WINDGAUGE_PASSWORD is too short. Use {MIN_PASSWORD} characters or more.")
+    try:
+        is_loopback = ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        is_loopback = host == "localhost"
+    if not is_loopback and not password:
+        raise InputError(
+            f"--host {host!r} would open both UIs to the network without a password. Set "
+            "WINDGAUGE_PASSWORD, or leave --host out."
+        )
+
+
+def _require_free(host: str, ports: dict[str, int]) -> None:
+    with ExitStack() as held:  # all at once, which also catches one port given twice
+        for option, port in ports.items():
+            if not 0 < port < 65536:
+                raise InputError(f"{option} {port} is no port. Choose one from 1024 to 65535.")
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            try:
+                held.enter_context(socket.create_server((host, port), family=family))
+            except OSError as error:
+                raise InputError(
+                    f"Port {port} on {host} is in use or cannot be opened ({error.strerror}). Stop "
+                    f"the program that has it, or choose another with {option}."
+                ) from None

@@ -1,0 +1,52 @@
+"""Closing the runs of a process that was killed.
+
+A run holds a lock on a file named after it. The system frees that lock when the process dies, so
+a file that can be locked belongs to a run that nobody will finish.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from uuid import UUID
+
+from filelock import FileLock, Timeout
+from prefect import get_client
+from prefect.exceptions import ObjectNotFound
+from prefect.runtime import flow_run
+from prefect.states import Crashed
+
+from windgauge.workspace import home
+
+
+@contextmanager
+def watched() -> Iterator[None]:
+    """Around the body of a flow."""
+    close_abandoned_runs()
+    mark = home() / "running" / f"{flow_run.id}.run"
+    mark.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(mark.with_suffix(".lock")):
+        mark.touch()
+        try:
+            yield
+        finally:
+            mark.unlink()
+    mark.with_suffix(".lock").unlink(missing_ok=True)
+
+
+def close_abandoned_runs() -> None:
+    for mark in home().glob("running/*.run"):
+        with suppress(Timeout):
+            with FileLock(mark.with_suffix(".lock"), timeout=0):
+                if mark.exists():
+                    _close(UUID(mark.stem))
+                    mark.unlink()
+            mark.with_suffix(".lock").unlink(missing_ok=True)
+
+
+def _close(flow_run_id: UUID) -> None:
+    from windgauge.tracking.runs import mark_killed
+
+    mark_killed(str(flow_run_id))
+    with get_client(sync_client=True) as prefect, suppress(ObjectNotFound):
+        state = prefect.read_flow_run(flow_run_id).state
+        if state and not state.is_final():
+            prefect.set_flow_run_state(flow_run_id, Crashed(message="It was killed."), force=True)

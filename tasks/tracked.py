@@ -1,0 +1,63 @@
+"""A flow run's twin in MLflow, with links both ways."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+from prefect.artifacts import create_markdown_artifact
+from prefect.runtime import flow_run
+
+from windgauge.addresses import prefect_run_link
+from windgauge.farm import PowerMatrix
+from windgauge.options import Request
+from windgauge.tasks.abandoned import watched
+from windgauge.tracking.runs import TrackedRun, tracked_run
+from windgauge.workspace import Site
+
+
+@contextmanager
+def tracking_job(
+    site: Site, job: str, *, name: str, settings: Mapping[str, object], fingerprint: str
+) -> Iterator[TrackedRun]:
+    cleaning = {f"cleaning.{key}": value for key, value in site.settings().cleaning}
+    tags = {
+        "data_fingerprint": fingerprint,
+        "prefect_flow_run_id": str(flow_run.id),
+        "prefect_flow_run_url": prefect_run_link(str(flow_run.id)),
+    }
+    with (
+        watched(),
+        tracked_run(site.name, job, name=name, settings={**settings, **cleaning}, tags=tags) as run,
+    ):
+        yield run
+
+
+@contextmanager
+def tracking(
+    site: Site, analysis: str, request: Request, data: PowerMatrix
+) -> Iterator[TrackedRun]:
+    with tracking_job(
+        site,
+        analysis,
+        name=f"{analysis} {request.label()}",
+        settings=request.model_dump(mode="json", exclude_none=True),
+        fingerprint=data.fingerprint,
+    ) as run:
+        run.log_data(data, source=site.warehouse_file)
+        yield run
+
+
+def conclude(run: TrackedRun, metrics: Mapping[str, float], lines: Iterable[str]) -> None:
+    """Say what came of the run in both UIs, each with a link to the other."""
+    text = "\n\n".join(map(as_markdown, lines))
+    run.log(metrics, note=f"{text}\n\n[Open in Prefect]({run.tags['prefect_flow_run_url']})")
+    create_markdown_artifact(
+        f"{text}\n\n[Open in MLflow]({run.link})",
+        key=re.sub("[^a-z0-9]", "-", f"{run.site}-{run.analysis}".lower()),
+        description=f"{run.analysis} of {run.site}",
+    )
+
+
+def as_markdown(text: str) -> str:
+    """Names from users' files stay text."""
+    return re.sub(r"([\\`*_\[\]<>|#!&~])", r"\\\1", " ".join(text.split()))

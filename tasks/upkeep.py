@@ -1,0 +1,80 @@
+"""Keeping the champion current: is a challenger due, and does it win?"""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from windgauge.controls import upkeep
+from windgauge.controls.request import ControlsRequest
+from windgauge.errors import InputError
+from windgauge.modelling.stored import Pedigree, StoredModel
+from windgauge.nightly_settings import NightlyRules
+from windgauge.options import as_moment
+from windgauge.tasks.step import step
+from windgauge.tracking import registry
+from windgauge.warehouse import results, snapshots
+from windgauge.workspace import Site
+
+TICK = timedelta(microseconds=1)
+
+
+@dataclass(frozen=True)
+class Due:
+    reason: str
+    train: bool = False
+    contest_start: datetime | None = None  # None where there is no champion to beat
+
+
+@step("check the champion")
+def check_champion(site: Site, request: ControlsRequest, rules: NightlyRules) -> Due:
+    try:
+        model, _ = registry.load(site.name, "controls")
+    except InputError:
+        return Due("There was no model yet.", train=True)
+    own = _pedigree(model)
+    if own.question != upkeep.question(request):
+        return Due("The model answered another question than site.toml asks.", train=True)
+    newest = results.holdings(site.warehouse_file).end or own.trained_until
+    newest = min(newest, request.end or newest)
+    # A challenger that lost counts as an attempt, or one would be trained every night.
+    waited = newest - _last_attempt(site, own)
+    if waited >= timedelta(days=rules.retrain_days):
+        reason = f"The model was stale: it had missed {(newest - own.trained_until).days} days."
+        return Due(reason, True, upkeep.contest_start(own, newest))
+    if waited >= upkeep.DRIFT_WAIT:
+        since = max(own.trained_until + TICK, newest - upkeep.HELD_OUT)
+        recent = snapshots.power_matrix(site.warehouse_file, since, request.end)
+        errors = upkeep.errors_on(model, own, recent)
+        if errors and (factor := upkeep.drift(errors, own)) > rules.drift_factor:
+            reason = f"The model had drifted: its error was {factor:.2f} times what it had been."
+            return Due(reason, True, upkeep.contest_start(own, newest))
+    return Due("The model is neither stale nor drifted.")
+
+
+@step("champion against challenger")
+def hold_contest(site: Site, start: datetime, end: datetime | None) -> str:
+    held_out, errors, versions = snapshots.power_matrix(site.warehouse_file, start, end), [], []
+    for alias in (registry.CHAMPION, registry.CHALLENGER):
+        model, version = registry.load(site.name, "controls", alias)
+        errors.append(upkeep.errors_on(model, _pedigree(model), held_out))
+        versions.append(version)
+    (old, new), wins = errors, False
+    outcome = "The champion stays, since too few records were held out to compare them."
+    if old and new:
+        wins = new.rmse < old.rmse
+        outcome = (
+            f"The challenger {'wins' if wins else 'loses'}, with {new.rmse:,.0f} kW against "
+            f"{old.rmse:,.0f} kW on the {new.rows:,} timestamps from {start:%Y-%m-%d}."
+        )
+    until = as_moment(held_out.time[-1].item())
+    registry.settle(site.name, "controls", versions[1], wins=wins, outcome=outcome, until=until)
+    return outcome
+
+
+def _pedigree(model: StoredModel) -> Pedigree:
+    assert model.manifest.pedigree, "every registered model has one"
+    return model.manifest.pedigree
+
+
+def _last_attempt(site: Site, champion: Pedigree) -> datetime:
+    tried = registry.last_contest(site.name, "controls")
+    return max(champion.trained_until, tried or champion.trained_until)

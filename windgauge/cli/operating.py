@@ -1,0 +1,106 @@
+"""The commands that keep sites current: `nightly`, `backfill` and `up`."""
+
+import os
+import signal
+import sys
+import time
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from windgauge.addresses import MLFLOW_PORT, PREFECT_PORT
+from windgauge.cli.running import flows, require_usable
+from windgauge.cli.shared import AsJson, Home, SiteArgument, aligned, given, show
+from windgauge.environment import configure
+from windgauge.options import BackfillPeriod
+from windgauge.progress import console
+
+
+def nightly(
+    site: Annotated[str | None, typer.Argument(help="Leave it out for every site.")] = None,
+    home: Home = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run now what the schedule runs. Exits 1 if a site or a job failed."""
+    configure(home)
+    if site:
+        require_usable(site)
+    with flows("nightly") as (flow,):
+        from windgauge.tasks.nightly import NightFailedError
+
+        try:
+            night = flow(site)
+        except NightFailedError as error:
+            night = error.night
+    lines = [f"{one.site}: {text}" for one in night.sites for text, _ in one.lines()]
+    general = [w for w in night.warnings if w not in lines]
+    show(night, lines, as_json=as_json, warnings=general)
+    raise typer.Exit(int(any(one.failures for one in night.sites)))
+
+
+def backfill(
+    site: SiteArgument,
+    start: Annotated[str, typer.Option(metavar="DATE", help="First day to recompute (ISO, UTC).")],
+    end: Annotated[str, typer.Option(metavar="DATE", help="First day that stays as it is.")],
+    home: Home = None,
+    as_json: AsJson = False,
+) -> None:
+    """Recompute a period, month by month. An interrupted one resumes."""
+    configure(home)
+    period = BackfillPeriod(**given(start=start, end=end))
+    require_usable(site)
+    with flows("backfill") as (flow,):
+        result = flow(site, period.start, period.end)
+    lines = [result.sentence(), *(f"Rejected: {entry.reason}" for entry in result.rejected)]
+    show(result, lines, as_json=as_json, warnings=result.warnings)
+
+
+def up(
+    host: Annotated[
+        str | None, typer.Option(help="Else 127.0.0.1. Any other needs WINDGAUGE_PASSWORD.")
+    ] = None,
+    prefect_port: Annotated[int | None, typer.Option(help=f"Else {PREFECT_PORT}.")] = None,
+    mlflow_port: Annotated[int | None, typer.Option(help=f"Else {MLFLOW_PORT}.")] = None,
+    cron: Annotated[str | None, typer.Option(help="When nightly runs. Else '0 2 * * *'.")] = None,
+    timezone: Annotated[str | None, typer.Option(help="The zone of --cron. Else UTC.")] = None,
+    home: Home = None,
+    as_json: AsJson = False,
+) -> None:
+    """Start Prefect's and MLflow's UIs, the nightly schedule and its runner, until Ctrl-C."""
+    configure(home)
+    from windgauge.deployments.up import Service, serving
+
+    defaults = {"host": "127.0.0.1", "cron": "0 2 * * *", "timezone": "UTC"}
+    defaults |= {"prefect_port": str(PREFECT_PORT), "mlflow_port": str(MLFLOW_PORT)}
+    chosen = {
+        name: os.environ.get(f"WINDGAUGE_{name.upper()}") or v for name, v in defaults.items()
+    }
+    chosen |= given(host=host, prefect_port=prefect_port, mlflow_port=mlflow_port)
+    service = Service.model_validate(chosen | given(cron=cron, timezone=timezone))
+    _stop_once_on_signals()
+    console.print("Starting the servers", style="dim")
+    with suppress(KeyboardInterrupt), serving(service) as (found, children):
+        where = {"Prefect": found.prefect_ui, "MLflow": found.mlflow_ui}
+        where["Nightly"] = f"{service.cron} ({service.timezone})"
+        document = {"prefect": found.prefect_ui, "mlflow": found.mlflow_ui, **dict(service)}
+        show(document, ["windgauge is up. Ctrl-C stops it.", *aligned(where)], as_json=as_json)
+        sys.stdout.flush()
+        while True:
+            for child in children:
+                child.require_alive()
+            time.sleep(1)
+    console.print("Stopped")
+
+
+def _stop_once_on_signals() -> None:
+    """A second Ctrl-C must not cut the stopping short."""
+    signals = signal.SIGINT, signal.SIGTERM
+
+    def stop(*_: object) -> None:
+        for number in signals:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    for number in signals:
+        signal.signal(number, stop)

@@ -1,0 +1,61 @@
+"""When a model of the controls is due for a challenger, and which of the two is better."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from windgauge.arrays import fingerprint
+from windgauge.controls.gram import turbine_sizes
+from windgauge.controls.problem import QUORUM, controls_and_rest
+from windgauge.controls.request import ControlsRequest
+from windgauge.farm import PowerMatrix
+from windgauge.modelling.metrics import Errors
+from windgauge.modelling.stored import Pedigree, StoredModel
+from windgauge.options import as_moment
+
+HELD_OUT = timedelta(days=14)
+DRIFT_WAIT = timedelta(days=7)  # less new data than this shows the weather, not drift
+MIN_ROWS = 50
+
+
+def question(request: ControlsRequest) -> str:
+    """Models that answer different questions cannot be compared."""
+    return fingerprint(request.k[-1], sorted(request.include), sorted(request.exclude))
+
+
+def contest_start(champion: Pedigree, newest: datetime) -> datetime:
+    """Neither model has seen the time from here on, and the challenger gets as much again."""
+    return newest - min(HELD_OUT, (newest - champion.trained_until) / 2)
+
+
+def errors_on(model: StoredModel, pedigree: Pedigree, matrix: PowerMatrix) -> Errors | None:
+    """On the turbines that the model knows, and on rows that do not depend on its controls."""
+    power = np.full((len(matrix.time), len(pedigree.turbines)), np.nan, np.float32)
+    for j, name in enumerate(pedigree.turbines):
+        if name in matrix.turbines:
+            power[:, j] = matrix.power_kw[:, matrix.turbines.index(name)]
+    running = np.isfinite(matrix.power_kw).sum(axis=1)
+    used = running >= max(min(QUORUM * len(matrix.turbines), np.median(running)), 2)
+    if used.sum() < MIN_ROWS:
+        return None
+    own = PowerMatrix(matrix.time, tuple(pedigree.turbines), power).at(used)
+    controls, rest = controls_and_rest(own, model.manifest.inputs, np.array(pedigree.sizes))
+    return Errors.of(rest, model.predict(controls)[:, 0])
+
+
+def pedigree_of(
+    matrix: PowerMatrix, request: ControlsRequest, *, rmse_kw: float, model: StoredModel
+) -> Pedigree:
+    return Pedigree(
+        question=question(request),
+        trained_until=as_moment(matrix.time[-1].item()),
+        relative_rmse=rmse_kw / max(float(np.sqrt(np.mean(model.targets**2))), 1e-9),
+        turbines=list(matrix.turbines),
+        sizes=turbine_sizes(matrix.power_kw).tolist(),
+    )
+
+
+def drift(errors: Errors, pedigree: Pedigree) -> float:
+    """The error now over the error then, relative to the power, since windy weeks miss more."""
+    now = np.sqrt(errors.squared / max(errors.measured_squared, 1e-9))
+    return float(now / max(pedigree.relative_rmse, 1e-9))

@@ -1,0 +1,54 @@
+"""The parts of `site.toml` that say what runs each night."""
+
+from datetime import datetime, timedelta
+
+from pydantic import Field
+
+from windgauge.options import Settings
+from windgauge.uplift.request import UpliftRequest
+
+EXAMPLES = """
+# To keep a model of the best controls current, add:
+# [controls]
+# k = 5
+
+# To follow an upgrade every night, add one of these for each. It takes `uplift`'s options.
+# [[campaigns]]
+# name = "vortex generators"
+# upgraded = ["T01", "T02"]
+# start = 2024-03-01
+"""
+
+
+class NightlyRules(Settings):
+    stale_data_hours: float = Field(
+        48, gt=0, description="Warn when the newest record is older than this."
+    )
+    retrain_days: float = Field(
+        30, gt=0, description="Train a challenger when the model has missed this much data."
+    )
+    drift_factor: float = Field(
+        1.25, gt=1, description="Or when its error on new data is this many times what it was."
+    )
+    notify: str | None = Field(
+        None, description='A Prefect block to tell of trouble, such as "slack-webhook/operations".'
+    )
+
+
+class NamedCampaign(UpliftRequest):
+    name: str = Field(min_length=1)
+
+    def first_reading(self) -> datetime:
+        """When the first turbine has some settled days behind it."""
+        return min(map(self._readable_from, self.upgraded))
+
+    def request(self, newest: datetime) -> UpliftRequest:
+        """For the turbines whose turn has come. The others are still untouched."""
+        started = [name for name in self.upgraded if self.dates.get(name, self.start) <= newest]
+        own = {key: value for key, value in self if key != "name"}
+        own["upgraded"] = started
+        own["dates"] = {name: date for name, date in self.dates.items() if name in started}
+        return UpliftRequest(**own)
+
+    def _readable_from(self, name: str) -> datetime:
+        return self.dates.get(name, self.start) + timedelta(days=self.settling_days + 3)

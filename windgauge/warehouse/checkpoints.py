@@ -1,0 +1,42 @@
+"""Work that is done, so that an interrupted or repeated run can skip it."""
+
+from datetime import datetime
+from pathlib import Path
+
+from windgauge.arrays import fingerprint
+from windgauge.warehouse.connection import reading, writing
+
+
+def done_on(path: Path, job: str) -> str | None:
+    with reading(path) as db:
+        row = db.execute("SELECT done_on FROM meta.checkpoints WHERE job = ?", [job]).fetchone()
+    return row[0] if row else None
+
+
+def mark_done(path: Path, job: str, inputs: str) -> None:
+    with writing(path) as db:
+        db.execute("INSERT OR REPLACE INTO meta.checkpoints VALUES (?, ?)", [job, inputs])
+
+
+def forget(path: Path, prefix: str) -> None:
+    with writing(path) as db:
+        db.execute("DELETE FROM meta.checkpoints WHERE starts_with(job, ?)", [prefix])
+
+
+def files_version(path: Path) -> str:
+    """Changes when any loaded file or the turbine list does."""
+    with reading(path) as db:
+        files = db.sql("SELECT source_file, modified_ns, digest, reading FROM raw.files ORDER BY 1")
+        return fingerprint(files.fetchall(), db.sql("FROM raw.turbines").fetchall())
+
+
+def clean_version(path: Path, start: datetime | None, end: datetime | None) -> str:
+    """Changes when the turbine list, or the clean records of any month in the period, do."""
+    with reading(path) as db:
+        months = db.execute(
+            "SELECT month, digest FROM meta.months "
+            "WHERE month + INTERVAL 1 MONTH > coalesce(?::TIMESTAMPTZ, '-infinity') "
+            "AND month < coalesce(?::TIMESTAMPTZ, 'infinity') ORDER BY month",
+            [start, end],
+        ).fetchall()
+        return fingerprint(months, db.sql("FROM raw.turbines").fetchall())
