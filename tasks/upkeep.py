@@ -44,7 +44,7 @@ def check_champion(site: Site, request: ControlsRequest, rules: NightlyRules) ->
         since = max(own.trained_until + TICK, newest - upkeep.HELD_OUT)
         recent = snapshots.power_matrix(site.warehouse_file, since, request.end)
         errors = upkeep.errors_on(model, own, recent)
-        if errors and (factor := upkeep.drift(errors, own)) > rules.drift_factor:
+        if errors and (factor := upkeep.drift(errors, own, model)) > rules.drift_factor:
             reason = f"The model had drifted: its error was {factor:.2f} times what it had been."
             return Due(reason, True, upkeep.contest_start(own, newest))
     return Due("The model is neither stale nor drifted.")

@@ -41,7 +41,7 @@ def month_offsets(
             daily[(day - days[0]).days, column[name]] = value
         daily[np.isfinite(daily).sum(axis=1) < QUORUM] = np.nan
         start = np.array([inherited.get((name, signal), np.nan) for name in turbines])
-        offsets = _follow_steps(daily, _first_offsets(daily, start))
+        offsets = _follow_steps(daily, _first_offsets(daily, start)) + 0.0  # not -0.0
         rows += [
             (turbines[j], signal, days[i], offsets[i, j])
             for i, j in np.argwhere(np.isfinite(offsets))

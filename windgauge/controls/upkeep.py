@@ -55,7 +55,11 @@ def pedigree_of(
     )
 
 
-def drift(errors: Errors, pedigree: Pedigree) -> float:
-    """The error now over the error then, relative to the power, since windy weeks miss more."""
-    now = np.sqrt(errors.squared / max(errors.measured_squared, 1e-9))
-    return float(now / max(pedigree.relative_rmse, 1e-9))
+def drift(errors: Errors, pedigree: Pedigree, model: StoredModel) -> float:
+    """The error now over the error then.
+
+    Windy weeks miss by more kW and calm ones by a larger share, so the smaller ratio counts.
+    """
+    then_kw = np.sqrt(np.mean(model.targets**2))
+    level_kw = max(np.sqrt(errors.measured_squared / errors.rows), then_kw)
+    return float(errors.rmse / max(pedigree.relative_rmse * level_kw, 1e-9))
