@@ -16,7 +16,7 @@ def mlflow_server(host: str, port: int, *, password: str | None) -> Iterator[Chi
     artifacts = (home() / "mlflow" / "artifacts").as_uri()
     options = ["--host", host, "--port", port, "--workers", 1, "--no-serve-artifacts"]
     options += ["--backend-store-uri", own_store_uri(), "--default-artifact-root", artifacts]
-    env = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    env = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_ENABLE_AI_GATEWAY": "false"}
     if password:
         options += ["--app-name", "basic-auth", "--allowed-hosts", "*"]
         env |= _one_account(password)

@@ -42,7 +42,9 @@ def prefect_run_link(flow_run_id: str) -> str:
 
 
 def mlflow_run_link(experiment_id: str, run_id: str) -> str:
-    return f"{mlflow_ui()}/#/experiments/{experiment_id}/runs/{run_id}"
+    """Without the last part, MLflow opens on its pages for language models."""
+    run = f"experiments/{experiment_id}/runs/{run_id}"
+    return f"{mlflow_ui()}/#/{run}?workflowType=machine_learning"
 
 
 def prefect_ui() -> str:

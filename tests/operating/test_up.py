@@ -155,6 +155,7 @@ def test_a_backfill_from_the_prefect_form_to_its_run_in_mlflow(up):
         expect(page.get_by_text("Finished").first).to_be_visible()
         back = page.get_by_role("link", name="Open in Prefect").get_attribute("href")
         assert back == f"{up.prefect}/runs/flow-run/{run['id']}"
+        page.locator('[data-component-id="mlflow.assistant.chat_panel.close"]').click()
         screenshot("mlflow-run")
         browser.close()
     assert up.clean().equals(before)
