@@ -10,11 +10,11 @@ from windgauge.controls.result import ControlsResult
 from windgauge.controls.shortlist import candidates
 from windgauge.options import SiteName
 from windgauge.report.controls import controls_sections
+from windgauge.tasks.asking import asked_of
 from windgauge.tasks.controls import choose_winner, fetch_problem, screen_sets
 from windgauge.tasks.fan_out import fan_out
 from windgauge.tasks.publish import draw, publish, register
 from windgauge.tasks.tracked import tracking
-from windgauge.workspace import Site
 
 AsChallenger = Annotated[bool, Field(description="Leave the champion model as it is.")]
 
@@ -24,7 +24,7 @@ def controls(
     site: SiteName, request: ControlsRequest, as_challenger: AsChallenger = False
 ) -> ControlsResult:
     """Pick the turbines that best predict the rest of the farm."""
-    place = Site.existing(site)
+    place, request = asked_of(site, request)
     problem = fetch_problem(place, request)
     with tracking(place, "controls", request, problem.matrix) as run:
         shortlists = [found for k in request.k for found in screen_sets(problem, request, k)]

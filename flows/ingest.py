@@ -15,6 +15,7 @@ from windgauge.tasks.ingest import (
     find_changes,
     load_file,
     load_turbines,
+    match_logs,
     stale_months,
     summarise,
 )
@@ -35,9 +36,9 @@ def ingest(site: SiteName) -> Ingested:
 
 
 def load_changes(place: Site, settings: SiteSettings) -> tuple[list[Loaded], list[str]]:
-    warnings = load_turbines(place, settings)
     changed, missing = find_changes(place, settings)
-    return [load_file(place, settings, file) for file in changed], warnings + missing
+    loads = [load_file(place, settings, file) for file in changed]
+    return loads, missing + load_turbines(place, settings) + match_logs(place)
 
 
 def _rebuild(place: Site, settings: SiteSettings) -> list[date]:

@@ -4,19 +4,19 @@ from prefect import flow
 
 from windgauge.options import SiteName
 from windgauge.report.uplift import uplift_sections
+from windgauge.tasks.asking import asked_of
 from windgauge.tasks.fan_out import fan_out
 from windgauge.tasks.publish import draw, log_model, publish
 from windgauge.tasks.tracked import tracking
 from windgauge.tasks.uplift import fetch_operation, measure_gain, placebos_for, prepare_campaign
 from windgauge.uplift.request import UpliftRequest
 from windgauge.uplift.result import UpliftResult
-from windgauge.workspace import Site
 
 
 @flow(name="uplift", flow_run_name="uplift · {site}")
 def uplift(site: SiteName, request: UpliftRequest) -> UpliftResult:
     """Measure what an upgrade gained, with an interval calibrated on placebos."""
-    place = Site.existing(site)
+    place, request = asked_of(site, request)
     farm = fetch_operation(place, request)
     campaign = prepare_campaign(farm, request)
     with tracking(place, "uplift", request, farm) as run:

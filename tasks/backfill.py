@@ -8,7 +8,7 @@ from windgauge.arrays import fingerprint
 from windgauge.errors import listed
 from windgauge.options import BackfillPeriod
 from windgauge.site_settings import SiteSettings
-from windgauge.tasks.ingest import Loaded, Rejected, rejections
+from windgauge.tasks.ingest import Loaded, Rejected, load_warnings, rejections
 from windgauge.tasks.step import step
 from windgauge.warehouse import checkpoints, months
 from windgauge.workspace import Site
@@ -85,7 +85,7 @@ def finish(
         files_loaded=sum(load.rows_added is not None for load in loads),
         rejected=rejections(loads),
         mlflow_run_id=run_id,
-        warnings=[warning for load in loads for warning in load.warnings]
+        warnings=load_warnings(loads)
         + [f"These partitions are empty, with no data: {listed(empty)}."] * bool(empty),
     )
 

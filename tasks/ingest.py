@@ -1,5 +1,6 @@
 """From files to the raw, clean and feature tables."""
 
+from collections import defaultdict
 from datetime import date
 from pathlib import Path
 
@@ -8,7 +9,9 @@ from pydantic import BaseModel
 from windgauge.arrays import fingerprint
 from windgauge.errors import InputError, listed
 from windgauge.progress import say
-from windgauge.readers.scada import ScadaFile
+from windgauge.readers.naming import Spellings, matched, respelled
+from windgauge.readers.scada import ScadaFile, TurbineListError
+from windgauge.readers.vocabulary import own_names
 from windgauge.site_settings import SiteSettings
 from windgauge.sources import site_files, site_turbines
 from windgauge.tasks.step import step
@@ -36,6 +39,7 @@ class Ingested(BaseModel, frozen=True):
     rows_total: int
     turbines: int
     months_rebuilt: list[str]
+    matched_names: dict[str, str]  # the turbine list's spelling: the data's
     rejected: list[Rejected]
     warnings: list[str]
 
@@ -50,19 +54,38 @@ def find_changes(site: Site, settings: SiteSettings) -> tuple[list[Path], list[s
 @step("load the turbine list")
 def load_turbines(site: Site, settings: SiteSettings) -> list[str]:
     try:
-        turbines = site_turbines(site, settings)
+        turbines = site_turbines(site, settings, raw.turbine_names(site.warehouse_file))
     except InputError as error:
         return [f"The turbine list stays as it was last loaded. {error}"]
     raw.replace_turbines(site.warehouse_file, turbines)
     return []
 
 
+@step("match the status logs")
+def match_logs(site: Site) -> list[str]:
+    if not (logged := raw.logged_names(site.warehouse_file)):
+        return []
+    turbines = raw.turbine_names(site.warehouse_file)
+    aliases = snapshots.aliases(site.warehouse_file)
+    found = matched(logged, turbines) | respelled(logged, turbines, aliases)
+    if moved := {name: turbine for name, turbine in found.items() if logged[name] != {turbine}}:
+        raw.rename_logged(site.warehouse_file, moved)
+    unknown = sorted(logged.keys() - found.keys())
+    return [f"The status logs name {listed(unknown)}, which no SCADA file has."] * bool(unknown)
+
+
 @step("load {file.name}")
 def load_file(site: Site, settings: SiteSettings, file: Path) -> Loaded:
     say(f"Loading {file.name}")
     try:
-        source = ScadaFile(file, settings.reading)
-        added = raw.load_file(site.warehouse_file, file, source.batches(), _reading(settings))
+        source = ScadaFile(
+            file, settings.reading, Spellings(raw.turbine_names(site.warehouse_file))
+        )
+        added = raw.load_file(
+            site.warehouse_file, file, source.batches(), _reading(settings), source.events
+        )
+    except TurbineListError as error:
+        return Loaded(file=str(file), warnings=[f"Skipped: {error}"])
     except InputError as error:
         return Loaded(file=str(file), rejection=str(error))
     except OSError as error:
@@ -90,7 +113,7 @@ def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list
         reasons = [entry.reason for entry in rejected] or warnings
         raise InputError(" ".join(reasons[:5]))
     added = [load.rows_added for load in loads if load.rows_added is not None]
-    warnings = warnings + [warning for load in loads for warning in load.warnings]
+    warnings = warnings + load_warnings(loads)
     known = set(snapshots.layout(site.warehouse_file)["turbine"])
     if known and (unlisted := sorted({*snapshots.turbine_names(site.warehouse_file)} - known)):
         warnings.append(f"The turbine list lacks {listed(unlisted)}: no position or rating.")
@@ -102,9 +125,21 @@ def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list
         rows_total=held.rows,
         turbines=held.turbines,
         months_rebuilt=[f"{month:%Y-%m}" for month in built],
+        matched_names=snapshots.aliases(site.warehouse_file),
         rejected=rejected,
         warnings=warnings,
     )
+
+
+def load_warnings(loads: list[Loaded]) -> list[str]:
+    """What many files have to say alike is said once."""
+    labels = defaultdict(list)
+    for warning in (warning for load in loads for warning in load.warnings):
+        label, _, text = warning.partition(": ")
+        labels[text].append(label)
+    return [
+        f"{listed(own, most=3)}: {text}" if text else " ".join(own) for text, own in labels.items()
+    ]
 
 
 def rejections(loads: list[Loaded]) -> list[Rejected]:
@@ -112,4 +147,4 @@ def rejections(loads: list[Loaded]) -> list[Rejected]:
 
 
 def _reading(settings: SiteSettings) -> str:
-    return fingerprint(settings.reading.model_dump_json(exclude_defaults=True))
+    return fingerprint(settings.reading.model_dump_json(exclude_defaults=True), own_names())

@@ -9,6 +9,7 @@ from windgauge.errors import InputError
 from windgauge.modelling.stored import Pedigree, StoredModel
 from windgauge.nightly_settings import NightlyRules
 from windgauge.options import as_moment
+from windgauge.tasks.asking import asked_of
 from windgauge.tasks.step import step
 from windgauge.tracking import registry
 from windgauge.warehouse import results, snapshots
@@ -26,6 +27,7 @@ class Due:
 
 @step("check the champion")
 def check_champion(site: Site, request: ControlsRequest, rules: NightlyRules) -> Due:
+    _, request = asked_of(site.name, request)
     try:
         model, _ = registry.load(site.name, "controls")
     except InputError:

@@ -23,7 +23,6 @@ def fetch_operation(site: Site, request: Request) -> Operation:
 
 @step("choose controls")
 def prepare_campaign(farm: Operation, request: UpliftRequest) -> Campaign:
-    request.check(farm.turbines)
     return prepare(farm, request, states(farm, request), toggled=request.toggle)
 
 

@@ -14,4 +14,5 @@ MEASURES = (
 )
 FLAGS = ("is_normal", "upgrade_on")
 SCADA = ("time", "turbine", *MEASURES, *FLAGS)
+EVENT = ("start", "end", "severity", "message")
 TURBINE_FACTS = ("x_m", "y_m", "latitude", "longitude", "rotor_diameter_m", "rated_power_kw")

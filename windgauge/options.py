@@ -1,8 +1,8 @@
 """What the requests of all analyses have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime, time
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -72,6 +72,8 @@ class BackfillPeriod(Settings):
 class Request(Settings):
     """A question put to an analysis."""
 
+    TURBINE_FIELDS: ClassVar[tuple[str, ...]] = ()
+
     start: Moment | None = Field(None, description="First day used (UTC).")
     end: Moment | None = Field(None, description="First day no longer used (UTC).")
     effort: EffortName = Field("standard", description="How many candidates, folds and trials.")
@@ -90,6 +92,16 @@ class Request(Settings):
     def period(self) -> tuple[datetime | None, datetime | None]:
         """The time that the analysis reads."""
         return self.start, self.end
+
+    def renamed(self, spell: Callable[[str], str]) -> Self:
+        """With each turbine's name respelled."""
+        values = dict(self)
+        for key in self.TURBINE_FIELDS:
+            if isinstance(own := values[key], dict):
+                values[key] = {spell(name): value for name, value in own.items()}
+            else:
+                values[key] = spell(own) if isinstance(own, str) else list(map(spell, own))
+        return self.model_validate(values)
 
     def check(self, turbines: Sequence[str]) -> None:
         """Refuse what the site's turbine names alone rule out."""

@@ -12,7 +12,7 @@ from windgauge.errors import InputError, explain
 from windgauge.files import write_whole
 from windgauge.nightly_settings import EXAMPLES, NamedCampaign, NightlyRules
 from windgauge.options import Settings
-from windgauge.readers.options import ReadingOptions
+from windgauge.readers.options import Format, ReadingOptions
 
 
 class Sources(Settings):
@@ -51,9 +51,20 @@ def read_settings(path: Path) -> SiteSettings:
 
 def write_settings(path: Path, settings: SiteSettings) -> None:
     sections = (_section(name, value) for name, value in settings if isinstance(value, BaseModel))
-    write_whole(
-        path, "# Edit freely: the next run picks it up.\n\n" + "\n".join(sections) + EXAMPLES
-    )
+    formats = "".join(map(_format, settings.reading.formats))
+    opening = "# Edit freely: the next run picks it up.\n\n"
+    write_whole(path, opening + "\n".join(sections) + formats + EXAMPLES)
+
+
+def _format(decided: Format) -> str:
+    lines = [
+        "\n# How files with these headings are read. Correct it here; [reading] overrides it.",
+        "[[reading.formats]]",
+    ]
+    values = decided.model_dump(exclude_defaults=True)
+    keys = dict.fromkeys(["example", "headings", "seen", *values])
+    lines += [f"{key} = {_toml(values[key])}" for key in keys if key in values]
+    return "\n".join(lines) + "\n"
 
 
 def _section(name: str, section: BaseModel) -> str:
@@ -61,6 +72,8 @@ def _section(name: str, section: BaseModel) -> str:
     lines = [f"[{name}]"]
     values = section.model_dump(mode="json")
     for key, field in type(section).model_fields.items():
+        if key == "formats":  # they follow as tables of their own
+            continue
         value = values[key]
         is_default = value == field.get_default(call_default_factory=True)
         written = "…" if value is None else _toml(value)

@@ -1,7 +1,10 @@
 -- One row per turbine and time of the month being built, with the first operating fault that fits.
 CREATE OR REPLACE TEMP TABLE month_faults AS
 WITH loaded AS (
-    SELECT *, power_kw / rated_kw AS load FROM month_records JOIN month_turbines USING (turbine)
+    SELECT * EXCLUDE stopped REPLACE (if(stopped, false, is_normal) AS is_normal),
+        power_kw / rated_kw AS load
+    FROM month_records JOIN month_turbines USING (turbine)
+    LEFT JOIN (SELECT *, true AS stopped FROM month_stops) USING (turbine, time)
 ),
 farm AS (SELECT time, median(load) AS farm_load FROM loaded GROUP BY time),
 -- Only records next to an equal or near-equal one can be in a run, and they are few.

@@ -7,5 +7,6 @@ CREATE TABLE IF NOT EXISTS raw.files (
     reading VARCHAR NOT NULL,  -- fingerprint of the options that it was read with
     months DATE[] NOT NULL,
     row_count BIGINT NOT NULL,
-    loaded_at TIMESTAMPTZ NOT NULL
+    loaded_at TIMESTAMPTZ NOT NULL,
+    turbines VARCHAR[]
 );

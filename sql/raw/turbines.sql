@@ -1,4 +1,4 @@
--- One row per turbine of the turbine list.
+-- One row per turbine of the turbine list, under the name that the SCADA files give it.
 CREATE TABLE IF NOT EXISTS raw.turbines (
     turbine VARCHAR NOT NULL,
     x_m DOUBLE,
@@ -6,5 +6,6 @@ CREATE TABLE IF NOT EXISTS raw.turbines (
     latitude DOUBLE,
     longitude DOUBLE,
     rotor_diameter_m DOUBLE,
-    rated_power_kw DOUBLE
+    rated_power_kw DOUBLE,
+    listed_as VARCHAR
 );

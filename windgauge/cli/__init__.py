@@ -11,7 +11,7 @@ import typer
 from pydantic import ValidationError
 
 from windgauge import __version__
-from windgauge.cli import analyses, data, demo, operating, predict
+from windgauge.cli import analyses, data, demo, inspecting, operating, predict
 from windgauge.cli.shared import Home
 from windgauge.errors import InputError, MachineError, explain
 
@@ -19,6 +19,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 
 for command in (
     demo.demo,
+    inspecting.inspect,
     data.init,
     data.ingest,
     analyses.controls,

@@ -10,22 +10,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from windgauge import workspace
+from windgauge.cli import reading
 from windgauge.cli.running import flows, require_usable
 from windgauge.cli.shared import (
     AsJson,
-    Columns,
     Home,
     SiteArgument,
-    Stamps,
-    Timezone,
     aligned,
-    given,
-    pairs,
     show,
 )
 from windgauge.environment import configure
-from windgauge.errors import InputError
-from windgauge.readers.options import ReadingOptions
+from windgauge.errors import InputError, listed
 from windgauge.site_settings import SiteSettings, Sources, write_settings
 from windgauge.workspace import Site
 
@@ -39,39 +34,45 @@ def init(
     turbines: Annotated[
         str | None, typer.Option(metavar="FILE", help="The turbine list: positions and ratings.")
     ] = None,
-    timezone: Timezone = None,
-    stamps: Stamps = None,
-    column: Columns = None,
+    timezone: reading.Timezone = None,
+    date_order: reading.DateOrder = None,
+    stamps: reading.Stamps = None,
+    column: reading.Columns = None,
+    unit: reading.Units = None,
+    decimal: reading.Decimal = None,
+    encoding: reading.Encoding = None,
     home: Home = None,
     as_json: AsJson = False,
 ) -> None:
     """Create a site: write its site.toml and load its files."""
     configure(home)
-    columns = pairs(column, option="--column", example="power_kw=P_avg")
     settings = SiteSettings(
         data=Sources(paths=list(map(_absolute, paths)), turbines=turbines and _absolute(turbines)),
-        reading=ReadingOptions(**given(timezone=timezone, stamps=stamps, columns=columns)),
+        reading=reading.options(timezone, date_order, stamps, column, unit, decimal, encoding),
     )
     with new_site(Site.named(site), settings), flows("ingest") as (flow,):
         result = flow(site)
-    _show_ingested(result, as_json=as_json)
+    formats = Site.named(site).settings().reading.formats
+    _show_ingested(result, [one.sentence() for one in formats[:5]], as_json=as_json)
 
 
 @contextmanager
 def new_site(site: Site, settings: SiteSettings) -> Iterator[None]:
     """Write the settings, and take the site away again if its first load is refused."""
-    from windgauge.sources import require_loadable
+    from windgauge.sources import surveyed
 
     if site.settings_file.exists():
         stored = site.settings()
-        if (stored.data, stored.reading) != (settings.data, settings.reading):
+        asked = settings.data.model_dump(exclude_none=True)
+        same_files = stored.data.model_dump(include=set(asked)) == asked
+        if not same_files or stored.reading.with_formats([]) != settings.reading:
             raise InputError(
                 f"The site {site.name} exists, with other files or options. Edit "
                 f"{site.settings_file} and run `windgauge ingest {site.name}`, or use a new name."
             )
         yield
         return
-    require_loadable(site, settings)
+    settings = surveyed(site, settings)
     is_new = not site.folder.exists()
     write_settings(site.settings_file, settings)
     try:
@@ -90,7 +91,7 @@ def ingest(site: SiteArgument, home: Home = None, as_json: AsJson = False) -> No
     require_usable(site)
     with flows("ingest") as (flow,):
         result = flow(site)
-    _show_ingested(result, as_json=as_json)
+    _show_ingested(result, [], as_json=as_json)
 
 
 def status(
@@ -151,9 +152,12 @@ def _absolute(path: str) -> str:
     return str(Path(path).expanduser().resolve())
 
 
-def _show_ingested(result: "Ingested", *, as_json: bool) -> None:
+def _show_ingested(result: "Ingested", understood: list[str], *, as_json: bool) -> None:
     files = f"{result.files_loaded} file{'s' * (result.files_loaded != 1)}"
+    matches = listed(f"{theirs} = {ours}" for theirs, ours in result.matched_names.items())
     lines = [
+        *understood,
+        *[f"Names were matched with those in the data: {matches}."] * bool(matches),
         f"Loaded {files}, adding {result.rows_added:,} records."
         if result.files_loaded
         else "Nothing new to load.",

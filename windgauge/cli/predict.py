@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from windgauge.cli.running import require_usable
 from windgauge.cli.shared import AsJson, Home, SiteArgument, show
 from windgauge.environment import configure
 from windgauge.errors import InputError
@@ -36,11 +37,12 @@ def predict(
     import polars as pl
 
     from windgauge.modelling.prediction import predict_records
+    from windgauge.readers.naming import Spellings
     from windgauge.readers.scada import ScadaFile
     from windgauge.tracking.registry import load
 
-    source = ScadaFile(file, settings.reading)
-    records = pl.concat(source.batches(), how="diagonal")
+    source = ScadaFile(file, settings.reading, Spellings(require_usable(site)))
+    records = source.read()
     model, version = load(site, analysis)
     predictions, warnings = predict_records(model, records)
     predictions = predictions.with_columns(pl.col("time").dt.to_string("%Y-%m-%dT%H:%M:%S+00:00"))

@@ -35,6 +35,8 @@ def require_usable(site: str) -> list[str]:
 
 
 def analyse(name: str, site: str, request: Request) -> Any:
-    request.check(require_usable(site))
+    from windgauge.tasks.asking import asked_of
+
+    asked_of(site, request)
     with flows(name) as (flow,):
         return flow(site, request)

@@ -21,16 +21,6 @@ Effort = Annotated[str, typer.Option(help="quick, standard or thorough.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
 Start = Annotated[str | None, typer.Option(metavar="DATE", help="First day used (ISO, UTC).")]
 End = Annotated[str | None, typer.Option(metavar="DATE", help="First day no longer used.")]
-Timezone = Annotated[
-    str | None, typer.Option(metavar="ZONE", help="The zone of times that carry none. Else UTC.")
-]
-Stamps = Annotated[
-    str | None, typer.Option(metavar="start|end", help="Which end of its interval a time marks.")
-]
-Columns = Annotated[
-    list[str] | None,
-    typer.Option("--column", metavar="CANONICAL=THEIRS", help="Name a column. May be repeated."),
-]
 
 
 def pairs(given: Iterable[str] | None, *, option: str, example: str) -> dict[str, str]:

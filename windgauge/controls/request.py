@@ -25,6 +25,8 @@ def _as_sizes(value: object) -> object:
 
 
 class ControlsRequest(Request):
+    TURBINE_FIELDS = ("include", "exclude")
+
     k: Annotated[list[Annotated[int, Field(ge=1)]], BeforeValidator(_as_sizes)] = Field(
         min_length=1, description="How many controls. With several, the largest is the answer."
     )

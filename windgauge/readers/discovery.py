@@ -2,9 +2,9 @@
 
 import glob
 from collections.abc import Iterable
-from pathlib import Path
+from pathlib import Path, PurePath
 
-SUFFIXES = {".csv", ".parquet"}
+SUFFIXES = {".csv", ".tsv", ".dat", ".txt", ".parquet", ".xlsx", ".xlsm", ".xls", ".gz", ".zip"}
 
 
 def find_files(paths: Iterable[str], *, base: Path) -> tuple[list[Path], list[str]]:
@@ -28,14 +28,12 @@ def _matches(pattern: str, base: Path) -> list[Path]:
     return [Path(match) for match in glob.glob(pattern, root_dir=base, recursive=True)]  # noqa: PTH207
 
 
+def is_data_file(relative: PurePath) -> bool:
+    """Not hidden, nor a lock file of Excel's."""
+    is_hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in relative.parts)
+    return relative.suffix.lower() in SUFFIXES and not is_hidden
+
+
 def _data_files(path: Path) -> list[Path]:
-    return [
-        file
-        for file in (path.rglob("*") if path.is_dir() else [path])
-        if file.is_file()
-        and file.suffix.lower() in SUFFIXES
-        and not any(
-            part.startswith((".", "~$", "__MACOSX"))
-            for part in file.relative_to(path.parent).parts[path.is_dir() :]
-        )
-    ]
+    root, files = (path, path.rglob("*")) if path.is_dir() else (path.parent, [path])
+    return [file for file in files if file.is_file() and is_data_file(file.relative_to(root))]

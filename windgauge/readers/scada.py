@@ -1,75 +1,105 @@
-"""SCADA files in CSV or Parquet, as batches of canonical records."""
+"""A user's data file, in any form, as batches of canonical records."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
 
-from windgauge import columns
+from windgauge.columns import FLAGS, MEASURES, TURBINE_FACTS
 from windgauge.errors import InputError, listed
+from windgauge.readers.containers import refusing_damage
+from windgauge.readers.events import Events, event_columns
+from windgauge.readers.naming import Spellings
 from windgauge.readers.options import ReadingOptions
+from windgauge.readers.records import Records
+from windgauge.readers.table import Table, tables_in
+from windgauge.readers.timeline import time_columns
+from windgauge.readers.vocabulary import vocabulary
+
+SIGNALS = (*MEASURES, *FLAGS)
 
 
-def read_table(path: Path, options: ReadingOptions) -> pl.DataFrame:
-    """The file with the user's headings renamed to canonical ones."""
-    try:
-        if path.suffix.lower() == ".parquet":
-            table = pl.read_parquet(path, glob=False)
-        else:
-            table = pl.read_csv(path, infer_schema=False, glob=False)
-    except (pl.exceptions.PolarsError, OSError) as error:
-        raise InputError(f"{path.name} cannot be read: {error}. Export it again.") from None
-    return table.with_columns(
-        table[theirs].alias(ours) for ours, theirs in options.columns.items() if theirs in table
-    )
-
-
-def numbers(column: pl.Series, *, path: Path) -> pl.Series:
-    try:
-        return column.cast(pl.Float64).fill_nan(None)
-    except pl.exceptions.PolarsError:
-        raise InputError(f"{path.name}: {column.name} holds text. Correct it.") from None
+class TurbineListError(InputError):
+    """The file is a list of turbines, which is no fault in a folder of exports."""
 
 
 class ScadaFile:
-    """One file. `warnings` is complete once its batches have been read."""
+    """`warnings`, `events` and `parts` are complete once its batches have been read."""
 
-    def __init__(self, path: Path, options: ReadingOptions) -> None:
-        self.path, self.options = path, options
+    def __init__(self, path: Path, options: ReadingOptions, known: Spellings | None = None) -> None:
+        self.path, self.options, self._spellings = path, options, known or Spellings()
         self.warnings: list[str] = []
-        self._table = read_table(path, options)
-        for name in ("time", "power_kw"):
-            if name not in self._table:
-                raise InputError(
-                    f"{path.name} has no {name} column among {listed(self._table.columns)}. "
-                    f"Name it with --column {name}=HEADING."
-                )
+        self.events: list[pl.DataFrame] = []
+        self.parts: list[Records] = []
+        self.ignored: list[str] = []
+
+    def tables(self) -> Iterator[Table]:
+        return tables_in(self.path, self.options, vocabulary("scada", "turbines", "events"))
+
+    def readers(self) -> Iterator[Records | Events]:
+        """One for each table that can be loaded. If there is none, the first one's lack refuses."""
+        lacks, found = [], False
+        for table in self.tables():
+            if has_power(table) and time_columns(table):
+                found = True
+                yield Records(table, SIGNALS, self._spellings)
+            elif event_columns(table):
+                found = True
+                yield Events(table)
+            else:
+                lacks.append(_lack(table))
+                self.ignored.append(table.label)
+        if not found:
+            raise lacks[0] if lacks else _empty(self.path.name)
+        if self.ignored:
+            self.warnings.append(f"Ignored, for want of time and power: {listed(self.ignored)}.")
 
     def batches(self) -> Iterator[pl.DataFrame]:
-        table = self._table
-        turbine = table["turbine"] if "turbine" in table else pl.lit(self.path.stem)
-        yield table.select(
-            self._times(table["time"]),
-            turbine.cast(pl.String).alias("turbine"),
-            *(numbers(table[name], path=self.path) for name in columns.MEASURES if name in table),
-            *(_flags(table[name]) for name in columns.FLAGS if name in table),
+        with refusing_damage(self.path.name):
+            for reader in self.readers():
+                if isinstance(reader, Events):
+                    self.events.append(reader.read())
+                else:
+                    yield from filter(len, reader.batches())
+                    self.parts.append(reader)
+                self.warnings += reader.warnings
+        if not self.events and not any(part.rows for part in self.parts):
+            raise _empty(self.path.name)
+        if changed := self._spellings.changed:
+            pairs = listed(f"{theirs} = {ours}" for theirs, ours in changed.items())
+            self.warnings.append(f"{self.path.name}: these names were matched: {pairs}.")
+
+    def read(self) -> pl.DataFrame:
+        """All its records at once."""
+        if not (batches := list(self.batches())):
+            raise InputError(f"{self.path.name} is a status log. Give a file with time and power.")
+        return pl.concat(batches, how="diagonal")
+
+
+def has_power(table: Table) -> bool:
+    return any(column.name == "power_kw" for column in table.recognised)
+
+
+def _empty(label: str) -> InputError:
+    return InputError(f"{label} is empty: it holds no records. Export it again, or remove it.")
+
+
+def _lack(table: Table) -> InputError:
+    headings, names = [*filter(None, table.header.headings)], {c.name for c in table.recognised}
+    if "turbine" in names and names & {*TURBINE_FACTS} and "time" not in names:
+        return TurbineListError(f"{table.label} is a turbine list. Give it as --turbines.")
+    if not any(map(any, table.sheet.head)):
+        return _empty(table.label)
+    if not headings:
+        return InputError(f"{table.label} has no row of headings. Add one, with time and power.")
+    if not time_columns(table):
+        return InputError(
+            f"{table.label} has no time column among {listed(headings)}. Name it with --column "
+            "time=HEADING, or export it with timestamps."
         )
-
-    def _times(self, times: pl.Series) -> pl.Series:
-        try:
-            if times.dtype == pl.String:
-                times = times.str.to_datetime(time_unit="us")
-            if getattr(times.dtype, "time_zone", None) is None:
-                if not self.options.timezone:
-                    self.warnings.append(f"{self.path.name}: times have no zone; read as UTC.")
-                times = times.dt.replace_time_zone(self.options.timezone or "UTC")
-        except pl.exceptions.PolarsError:
-            raise InputError(f"{self.path.name}: write its times in ISO form.") from None
-        times = times.dt.convert_time_zone("UTC").dt.cast_time_unit("us")
-        if self.options.stamps == "end":
-            times = times - times.unique().sort().diff().drop_nulls().mode().min()
-        return times
-
-
-def _flags(column: pl.Series) -> pl.Series:
-    return column.cast(pl.String).str.to_lowercase().is_in(["1", "1.0", "true"])
+    what = "power" if "wind_speed_ms" in names else "power or wind speed"
+    return InputError(
+        f"{table.label} has no {what} column among {listed(headings)}. Name the measured active "
+        "power with --column power_kw=HEADING; in a table with a column per turbine, write "
+        "{turbine} for its name."
+    )

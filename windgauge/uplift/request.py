@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
@@ -16,6 +16,8 @@ def _as_share(value: object) -> object:
 
 
 class CampaignRequest(Request):
+    TURBINE_FIELDS: ClassVar[tuple[str, ...]] = ("upgraded", "controls")
+
     upgraded: Names = Field(min_length=1, description="The turbines that get the upgrade.")
     controls: Names = Field([], description="Untouched turbines. Left empty, they are chosen.")
     level: Annotated[float, BeforeValidator(_as_share)] = Field(
@@ -55,6 +57,8 @@ class Plant(Settings):
 
 
 class UpliftRequest(CampaignRequest):
+    TURBINE_FIELDS = ("upgraded", "controls", "dates")
+
     start: Moment = Field(description="When the upgrade, or the toggling, began (UTC).")
     dates: dict[str, Moment] = Field({}, description="Turbines upgraded on another date.")
     baseline_start: Moment | None = Field(

@@ -1,7 +1,7 @@
 """Loading files into the raw layer, each whole or not at all."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -32,8 +32,26 @@ def loaded_files(path: Path) -> dict[str, FileState]:
         return {name: FileState(*state) for name, *state in rows.fetchall()}
 
 
-def load_file(path: Path, file: Path, batches: Iterable[pl.DataFrame], reading: str) -> int | None:
-    """Replace the file's records. Returns how many more it has; None if its content is the same."""
+def turbine_names(path: Path) -> list[str]:
+    """Those that any file has. Files loaded before format 3 do not list theirs."""
+    with reading(path) as db:
+        names = db.sql("SELECT DISTINCT unnest(turbines) FROM raw.files").fetchall()
+        if db.sql("FROM raw.files WHERE turbines IS NULL LIMIT 1").fetchall():
+            names = db.sql("SELECT DISTINCT turbine FROM raw.scada").fetchall()
+    return sorted(name for (name,) in names)
+
+
+def load_file(
+    path: Path,
+    file: Path,
+    batches: Iterable[pl.DataFrame],
+    reading: str,
+    events: Sequence[pl.DataFrame] = (),
+) -> int | None:
+    """Replace the file's records. Returns how many more it has; None if its content is the same.
+
+    `events` is looked at once the batches have been read.
+    """
     state, name = FileState.of(file, reading), str(file)
     with file.open("rb") as stream:
         digest = hashlib.file_digest(stream, "sha256").hexdigest()
@@ -46,28 +64,39 @@ def load_file(path: Path, file: Path, batches: Iterable[pl.DataFrame], reading: 
             return None
         if known:
             _mark_stale(db, name)
-            db.execute("DELETE FROM raw.scada WHERE source_file = ?", [name])
-        rows, months = _insert(db, name, batches)
-        if not rows:
+            for table in ("raw.scada", "raw.events"):
+                db.execute(f"DELETE FROM {table} WHERE source_file = ?", [name])
+        rows, months, turbines = _insert(db, name, batches)
+        for logged in events:
+            db.register("logged", logged.to_arrow())
+            db.execute(
+                "INSERT INTO raw.events BY NAME "
+                "SELECT *, turbine AS logged_as, ? AS source_file FROM logged",
+                [name],
+            )
+        if not rows and not events:
             raise InputError(f"{file.name} holds no records. Export it again, or remove it.")
         if FileState.of(file, reading) != state:
             raise InputError(f"{file.name} changed while it was read. The next run loads it.")
         db.execute(
-            "INSERT OR REPLACE INTO raw.files VALUES (?, ?, ?, ?, ?, ?, ?, now())",
-            [name, state.size_bytes, state.modified_ns, digest, reading, months, rows],
+            "INSERT OR REPLACE INTO raw.files VALUES (?, ?, ?, ?, ?, ?, ?, now(), ?)",
+            [name, state.size_bytes, state.modified_ns, digest, reading, months, rows, turbines],
         )
         _mark_stale(db, name)
         return rows - int(known[2] if known else 0)
 
 
-def _insert(db: Connection, name: str, batches: Iterable[pl.DataFrame]) -> tuple[int, list[date]]:
-    rows, months = 0, set[date]()
+def _insert(
+    db: Connection, name: str, batches: Iterable[pl.DataFrame]
+) -> tuple[int, list[date], list[str]]:
+    rows, months, turbines = 0, set[date](), set[str]()
     for batch in batches:
         db.register("batch", batch.with_row_index("source_record", rows + 1).to_arrow())
         db.execute("INSERT INTO raw.scada BY NAME SELECT *, ? AS source_file FROM batch", [name])
         months.update(batch["time"].dt.date().unique().dt.month_start())
+        turbines.update(batch["turbine"].unique())
         rows += len(batch)
-    return rows, sorted(months)
+    return rows, sorted(months), sorted(turbines)
 
 
 def _mark_stale(db: Connection, name: str) -> None:
@@ -76,6 +105,29 @@ def _mark_stale(db: Connection, name: str) -> None:
         "SELECT unnest(months), NULL FROM raw.files WHERE source_file = ?",
         [name],
     )
+    _mark_logged_months_stale(db, "source_file", name)
+
+
+def _mark_logged_months_stale(db: Connection, column: str, value: str) -> None:
+    db.execute(
+        "UPDATE meta.months SET rules = NULL WHERE EXISTS (FROM raw.events WHERE "
+        f"{column} = ? AND end_time > month AND start_time < month + INTERVAL 1 MONTH)",
+        [value],
+    )
+
+
+def logged_names(path: Path) -> dict[str, set[str]]:
+    """Each name in the status logs, and the turbines that its entries are counted for."""
+    with reading(path) as db:
+        rows = db.sql("SELECT logged_as, list(DISTINCT turbine) FROM raw.events GROUP BY ALL")
+        return {name: set(turbines) for name, turbines in rows.fetchall()}
+
+
+def rename_logged(path: Path, turbines: Mapping[str, str]) -> None:
+    with writing(path) as db:
+        for name, turbine in turbines.items():
+            db.execute("UPDATE raw.events SET turbine = ? WHERE logged_as = ?", [turbine, name])
+            _mark_logged_months_stale(db, "logged_as", name)
 
 
 def _touch(db: Connection, name: str, state: FileState) -> None:
@@ -97,7 +149,7 @@ def replace_turbines(path: Path, turbines: pl.DataFrame) -> None:
     """Store the turbine list. A changed rating makes every month stale."""
     with reading(path) as db:
         stored = db.sql("FROM raw.turbines").pl()
-    if stored.rows() == turbines.rows():
+    if stored.select(turbines.columns).rows() == turbines.rows():
         return
 
     def ratings(frame: pl.DataFrame) -> set[tuple[object, ...]]:

@@ -11,7 +11,7 @@ import duckdb
 from windgauge.cleaning.rules import CleaningRules
 from windgauge.errors import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 LAYERS = ("meta", "raw", "clean", "features", "results")
 DECLARED = (
@@ -21,12 +21,14 @@ DECLARED = (
     "raw.files",
     "raw.scada",
     "raw.turbines",
+    "raw.events",
     "clean.northing",
     "results.runs",
 )
 # Temporary tables that hold one month on its way to the tables below.
 STAGES = (
     "clean.month_records",
+    "clean.month_stops",
     "clean.month_turbines",
     "clean.month_faults",
     "clean.month_curves",

@@ -28,6 +28,13 @@ def layout(path: Path) -> pl.DataFrame:
         return frame(db, "FROM raw.turbines ORDER BY turbine")
 
 
+def aliases(path: Path) -> dict[str, str]:
+    """The turbine list's spellings that differ from the data's."""
+    with reading(path) as db:
+        query = "SELECT listed_as, turbine FROM raw.turbines WHERE listed_as <> turbine ORDER BY 1"
+        return dict(db.sql(query).fetchall())
+
+
 def funnel(path: Path, start: datetime | None, end: datetime | None) -> pl.DataFrame:
     """Records per turbine and reason; the valid ones have the reason 'valid'."""
     with reading(path) as db:

@@ -1,0 +1,56 @@
+"""A 1 GB CSV into the raw table, against DuckDB's bare `read_csv` into a table.
+
+Each runs in a process of its own and writes a DuckDB file. Cleaning is no part of it.
+"""
+
+import json
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.datasets import SCRATCH
+from benchmarks.processes import measure
+from windgauge.simulator import simulate_farm
+
+BYTES, TARGET_RATIO, TARGET_MB = 10**9, 3, 2000
+BARE = """import duckdb, sys
+with duckdb.connect(sys.argv[1]) as db:
+    print(db.execute("CREATE TABLE scada AS FROM read_csv(?)", [sys.argv[2]]).fetchone()[0])"""
+OURS = """import sys, pathlib
+from windgauge.readers.options import ReadingOptions
+from windgauge.readers.scada import ScadaFile
+from windgauge.warehouse.raw import load_file
+warehouse, file = map(pathlib.Path, sys.argv[1:])
+print(load_file(warehouse, file, ScadaFile(file, ReadingOptions()).batches(), ""))"""
+
+
+def main() -> None:
+    SCRATCH.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=SCRATCH) as scratch:
+        file, year = Path(scratch, "scada.csv"), 2010
+        with file.open("wb") as stream:
+            while stream.tell() < BYTES:
+                start = datetime(year, 1, 1, tzinfo=UTC)
+                farm = simulate_farm(seed=year, turbines=40, days=365, step_minutes=10, start=start)
+                farm.scada.write_csv(stream, include_header=year == 2010, datetime_format="%F %T")
+                year += 1
+        bare, ours = (
+            measure(sys.executable, "-c", program, Path(scratch, f"{number}.duckdb"), file)
+            for number, program in enumerate((BARE, OURS))
+        )
+        size_gb = round(file.stat().st_size / 1e9, 2)
+    if int(bare.output) != int(ours.output):
+        sys.exit(f"The row counts differ: {bare.output} and {ours.output}")
+    ratio = ours.wall_s / bare.wall_s
+    result = {"size_gb": size_gb, "rows": int(ours.output), "duckdb_s": round(bare.wall_s, 1)}
+    result |= {
+        "windgauge_s": round(ours.wall_s, 1),
+        "ratio": round(ratio, 2),
+        "peak_mb": round(ours.peak_mb),
+    }
+    print(json.dumps(result | {"target_met": ratio <= TARGET_RATIO and ours.peak_mb < TARGET_MB}))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,9 @@
+-- One row per stop or alarm in a status log. The records that it overlaps are not normal.
+CREATE TABLE IF NOT EXISTS raw.events (
+    turbine VARCHAR NOT NULL,  -- as the SCADA files spell it
+    logged_as VARCHAR NOT NULL,
+    start_time TIMESTAMPTZ NOT NULL,
+    end_time TIMESTAMPTZ NOT NULL,
+    message VARCHAR,
+    source_file VARCHAR NOT NULL
+);
