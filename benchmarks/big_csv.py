@@ -16,6 +16,7 @@ from windgauge.simulator import simulate_farm
 BYTES, TARGET_RATIO, TARGET_MB = 10**9, 3, 2000
 BARE = """import duckdb, sys
 with duckdb.connect(sys.argv[1]) as db:
+    db.execute("SET enable_progress_bar = false")
     print(db.execute("CREATE TABLE scada AS FROM read_csv(?)", [sys.argv[2]]).fetchone()[0])"""
 OURS = """import sys, pathlib
 from windgauge.readers.options import ReadingOptions

@@ -16,8 +16,15 @@ SCRATCH = Path(__file__).parents[1] / "build" / "benchmarks"
 SDWPF = {"farm52": "farm52_2020_30min.parquet", "farm134": "farm134_2021_10min_power_only.parquet"}
 
 
+def real_data() -> Path:
+    if not os.environ.get("WINDGAUGE_DATA"):
+        print("Skipped: this needs WINDGAUGE_DATA to name the folder of real data sets.")
+        sys.exit(0)
+    return Path(os.environ["WINDGAUGE_DATA"])
+
+
 def files_of(farm: str) -> tuple[Path, Path]:
-    """Its SCADA file and its turbine list."""
+    """Its SCADA file or folder, and its turbine list."""
     if farm == "la_haute_borne":
         return demo.SCADA, demo.TURBINES
     if farm == "simulated":
@@ -27,18 +34,21 @@ def files_of(farm: str) -> tuple[Path, Path]:
             simulated.scada.write_parquet(files[0])
             simulated.turbines.write_csv(files[1])
         return files
-    if not os.environ.get("WINDGAUGE_DATA"):
-        print(f"Skipped: {farm} needs WINDGAUGE_DATA to name the folder of real data sets.")
-        sys.exit(0)
-    folder = Path(os.environ["WINDGAUGE_DATA"], "sdwpf")
+    if farm == "kelmarsh":
+        return real_data() / farm, real_data() / farm / "Kelmarsh_WT_Static.xlsx"
+    if farm == "steering_simulated":
+        return real_data() / farm / "scada_1min.parquet", real_data() / farm / "turbines.csv"
+    folder = real_data() / "sdwpf"
     return folder / SDWPF[farm], folder / "turbines.csv"
 
 
 def load(warehouse: Path, scada: Path, turbines: Path | None = None) -> Path:
     """The data work of `ingest`, without Prefect."""
+    for file in sorted({*scada.iterdir()} - {turbines}) if scada.is_dir() else [scada]:
+        raw.load_file(warehouse, file, ScadaFile(file, ReadingOptions()).batches(), "")
     if turbines:
-        raw.replace_turbines(warehouse, read_turbines(turbines, ReadingOptions()))
-    raw.load_file(warehouse, scada, ScadaFile(scada, ReadingOptions()).batches(), "")
+        listed = read_turbines(turbines, ReadingOptions(), raw.turbine_names(warehouse))
+        raw.replace_turbines(warehouse, listed)
     while stale := months.stale_months(warehouse, CleaningRules()):
         months.build_month(warehouse, stale[0], CleaningRules())
     return warehouse

@@ -6,9 +6,13 @@ from functools import partial
 from prefect import flow
 
 from windgauge.controls.request import ControlsRequest
+from windgauge.errors import InputError
 from windgauge.flows.controls import controls
+from windgauge.flows.curves import curves
 from windgauge.flows.ingest import ingest
+from windgauge.flows.monitor import monitor
 from windgauge.flows.uplift import uplift
+from windgauge.monitor.request import MonitorRequest
 from windgauge.nightly_settings import NamedCampaign, NightlyRules
 from windgauge.options import SiteName
 from windgauge.tasks import nightly as tasks
@@ -44,6 +48,14 @@ def _update(name: str) -> SiteNight:
         for campaign in settings.campaigns:
             inputs = tasks.inputs_of(site, campaign)
             jobs.append(_job(site, campaign.name, inputs, partial(_follow, site, campaign)))
+        if fitting := settings.curves:
+            inputs = tasks.inputs_of(site, fitting)
+            jobs.append(
+                _job(site, "curves", inputs, lambda: Job.updated("curves", curves(name, fitting)))
+            )
+        if rules.monitor:
+            inputs = tasks.inputs_of(site, settings.monitor or MonitorRequest())
+            jobs.append(_job(site, "monitor", inputs, partial(_watch, site, settings.monitor)))
         return SiteNight(**dict(loaded), jobs=jobs, stale=tasks.staleness(site, rules))
     except Exception as error:
         return SiteNight(site=name, error=tasks.cause(error))
@@ -73,6 +85,20 @@ def _keep_controls(site: Site, request: ControlsRequest, rules: NightlyRules) ->
     challenger = controls(site.name, earlier, as_challenger=True)
     outcome = hold_contest(site, due.contest_start, request.end)
     return Job.updated("controls", challenger, f"{due.reason} {outcome}")
+
+
+def _watch(site: Site, given: MonitorRequest | None) -> Job:
+    """A site that cannot be watched fails the night only if site.toml asked for it."""
+    if not (request := tasks.watch_request(site, given)):
+        return Job(name="monitor", status="waiting", summary="Waiting for enough history.")
+    try:
+        result = monitor(site.name, request)
+    except InputError as error:
+        if given:
+            raise
+        return Job(name="monitor", status="unchanged", summary=str(error))
+    alerts = tasks.settle_alerts(site, result)
+    return Job.updated("monitor", result).model_copy(update={"alerts": alerts})
 
 
 def _follow(site: Site, campaign: NamedCampaign) -> Job:

@@ -13,13 +13,20 @@ from windgauge.addresses import mlflow_run_link, prefect_run_link
 from windgauge.answer import Answer
 from windgauge.arrays import fingerprint
 from windgauge.errors import InputError
+from windgauge.monitor.ledger import updated
+from windgauge.monitor.request import MonitorRequest
+from windgauge.monitor.result import MonitorResult
+from windgauge.monitor.watch import default_start
 from windgauge.nightly_settings import NightlyRules
-from windgauge.options import Request
+from windgauge.options import Request, as_moment
 from windgauge.tasks.ingest import Rejected
 from windgauge.tasks.step import step
 from windgauge.tasks.tracked import as_markdown
 from windgauge.warehouse import checkpoints, results
+from windgauge.warehouse.alerts import store_alerts, stored_alerts
 from windgauge.workspace import Site
+
+WATCH_DAYS = 120
 
 
 class Job(BaseModel, frozen=True):
@@ -28,6 +35,7 @@ class Job(BaseModel, frozen=True):
     summary: str
     report: str | None = None
     mlflow_url: str | None = None
+    alerts: list[str] = []  # raised or closed tonight
 
     @classmethod
     def updated(cls, name: str, answer: Answer, summary: str = "") -> "Job":
@@ -64,7 +72,8 @@ class SiteNight(BaseModel, frozen=True):
     @property
     def troubles(self) -> list[str]:
         rejected = [f"Rejected: {entry.reason}" for entry in self.rejected]
-        return [*self.failures, *rejected, *filter(None, [self.stale])]
+        alerts = [alert for job in self.jobs for alert in job.alerts]
+        return [*self.failures, *alerts, *rejected, *filter(None, [self.stale])]
 
     def headline(self) -> str:
         if self.error:
@@ -110,6 +119,30 @@ def cause(error: Exception) -> str:
 def inputs_of(site: Site, request: Request, *more: object) -> str:
     version = checkpoints.clean_version(site.warehouse_file, *request.period())
     return fingerprint(request.model_dump_json(), version, *more)
+
+
+def watch_request(site: Site, given: MonitorRequest | None) -> MonitorRequest | None:
+    """None while there is too little history. The start is kept, or alerts would shift nightly."""
+    request, held = given or MonitorRequest(), results.holdings(site.warehouse_file)
+    start = request.start or checkpoints.done_on(site.warehouse_file, "monitor start")
+    if not (held.start and held.end) or (not start and (held.end - held.start).days < WATCH_DAYS):
+        return None
+    if not start:
+        start = default_start(held.start, held.end).isoformat()
+        checkpoints.mark_done(site.warehouse_file, "monitor start", start)
+    return (
+        request.model_copy(update={"start": as_moment(start)})
+        if as_moment(start) <= held.end
+        else None
+    )
+
+
+@step("raise and close alerts")
+def settle_alerts(site: Site, result: MonitorResult) -> list[str]:
+    ledger = updated(stored_alerts(site.warehouse_file), result)
+    store_alerts(site.warehouse_file, ledger.alerts)
+    news = {"": ledger.raised, " closed": ledger.closed, " withdrawn": ledger.withdrawn}
+    return [f"Alert{what}: {alert.sentence()}" for what, own in news.items() for alert in own]
 
 
 def staleness(site: Site, rules: NightlyRules) -> str | None:

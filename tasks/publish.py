@@ -8,13 +8,14 @@ import polars as pl
 
 from windgauge.answer import Answer
 from windgauge.files import write_whole
-from windgauge.modelling.stored import StoredModel
 from windgauge.options import Request
 from windgauge.report.page import Section, render
 from windgauge.report.site import funnel_section
+from windgauge.spreadsheet import as_csv
 from windgauge.tasks.step import step
 from windgauge.tasks.tracked import conclude
 from windgauge.tracking import registry
+from windgauge.tracking.loader import Model
 from windgauge.tracking.runs import TrackedRun
 from windgauge.warehouse import results, snapshots
 from windgauge.workspace import Site
@@ -23,7 +24,7 @@ A = TypeVar("A", bound=Answer)
 
 
 @step("register the model")
-def register(run: TrackedRun, model: StoredModel, *, as_challenger: bool) -> None:
+def register(run: TrackedRun, model: Model, *, as_challenger: bool = False) -> None:
     registry.register(run, model, registry.CHALLENGER if as_challenger else registry.CHAMPION)
 
 
@@ -39,15 +40,27 @@ def draw(
 
 @step("publish")
 def publish(
-    run: TrackedRun, request: Request, result: A, sections: Sequence[Section], warnings: list[str]
+    run: TrackedRun,
+    request: Request,
+    result: A,
+    sections: Sequence[Section],
+    warnings: list[str],
+    table: pl.DataFrame | None = None,
 ) -> A:
-    """The report, MLflow and the warehouse's results: three views of one result."""
+    """The report, MLflow and the warehouse's results: three views of one result.
+
+    A `table` to take away goes beside the report, and its path into the result's `csv`.
+    """
     site, now = Site.named(run.site), datetime.now(UTC)
     report = site.reports / f"{run.analysis}-{now:%Y%m%d-%H%M%S}-{run.run_id[:6]}.html"
     identity = {"site": site.name, "report": str(report), "mlflow_run_id": run.run_id}
+    if table is not None:
+        identity["csv"], text = str(report.with_suffix(".csv")), as_csv(table)
+        write_whole(report.with_suffix(".csv"), text)
+        run.log_text(text, f"{run.analysis}.csv")
     result = result.model_copy(update=identity | {"warnings": result.warnings + warnings})
     funnel = snapshots.funnel(site.warehouse_file, *request.period())
-    sections = [*sections, funnel_section(funnel)]
+    sections = [*sections, funnel_section(funnel)] if len(funnel) else sections
     page = render(run.analysis, result, sections, credit=site.settings().data.credit)
     write_whole(report, page)
     conclude(run, result.metrics(), [result.sentence(), f"Report: {report}", *result.warnings])

@@ -8,10 +8,9 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import flow_run
 
 from windgauge.addresses import prefect_run_link
-from windgauge.farm import PowerMatrix
 from windgauge.options import Request
 from windgauge.tasks.abandoned import watched
-from windgauge.tracking.runs import TrackedRun, tracked_run
+from windgauge.tracking.runs import Data, TrackedRun, tracked_run
 from windgauge.workspace import Site
 
 
@@ -33,9 +32,7 @@ def tracking_job(
 
 
 @contextmanager
-def tracking(
-    site: Site, analysis: str, request: Request, data: PowerMatrix
-) -> Iterator[TrackedRun]:
+def tracking(site: Site, analysis: str, request: Request, data: Data) -> Iterator[TrackedRun]:
     with tracking_job(
         site,
         analysis,

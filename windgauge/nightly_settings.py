@@ -12,6 +12,11 @@ EXAMPLES = """
 # [controls]
 # k = 5
 
+# To keep power curves current, or to set the watch's first day, add:
+# [curves]
+# [monitor]
+# start = 2024-03-01
+
 # To follow an upgrade every night, add one of these for each. It takes `uplift`'s options.
 # [[campaigns]]
 # name = "vortex generators"
@@ -30,6 +35,7 @@ class NightlyRules(Settings):
     drift_factor: float = Field(
         1.25, gt=1, description="Or when its error on new data is this many times what it was."
     )
+    monitor: bool = Field(True, description="Watch for underperformance, once there are 120 days.")
     notify: str | None = Field(
         None, description='A Prefect block to tell of trouble, such as "slack-webhook/operations".'
     )

@@ -51,7 +51,7 @@ def simulate_farm(
     free = np.hypot(east, north)[:, None] * rng.normal(1, 0.02, turbines) * (1 + 0.06 * gusts)
     wind = free * (1 - _wake_deficits(xy)[direction.astype(int) % 360] * (free < 14))
     efficiency = 1 + drift_pct / 100 * wander(24 * 60, turbines)
-    power = np.minimum(_power_curve_kw(wind) * efficiency, RATED_KW)
+    power = np.minimum(power_curve_kw(wind) * efficiency, RATED_KW)
     power *= 1 + rng.normal(0, 1, power.shape) * np.where(power < RATED_KW, 0.02, 0.002)
     down = _outages(rng, power.shape, share=outage_share, steps=max(1, round(8 / step_h)))
     power[down] = 0.0
@@ -91,7 +91,7 @@ def plant_gain(
     return scada.with_columns(pl.when(raised).then(power * (1 + gain_pct / 100)).otherwise(power))
 
 
-def _power_curve_kw(wind_ms: Floats) -> Floats:
+def power_curve_kw(wind_ms: Floats) -> Floats:
     load = (wind_ms**3 - 3.0**3) / (RATED_WIND_MS**3 - 3.0**3)
     return np.asarray(RATED_KW * load.clip(0, 1.2))
 

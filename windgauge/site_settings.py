@@ -8,8 +8,10 @@ from pydantic import BaseModel, Field, ValidationError, field_validator
 
 from windgauge.cleaning.rules import CleaningRules
 from windgauge.controls.request import ControlsRequest
+from windgauge.curves.request import CurvesRequest
 from windgauge.errors import InputError, explain
 from windgauge.files import write_whole
+from windgauge.monitor.request import MonitorRequest
 from windgauge.nightly_settings import EXAMPLES, NamedCampaign, NightlyRules
 from windgauge.options import Settings
 from windgauge.readers.options import Format, ReadingOptions
@@ -29,14 +31,16 @@ class SiteSettings(Settings):
     cleaning: CleaningRules = CleaningRules()
     nightly: NightlyRules = NightlyRules()
     controls: ControlsRequest | None = None
+    curves: CurvesRequest | None = None
+    monitor: MonitorRequest | None = None
     campaigns: list[NamedCampaign] = Field(default_factory=list)
 
     @field_validator("campaigns")
     @classmethod
     def _named_apart(cls, campaigns: list[NamedCampaign]) -> list[NamedCampaign]:
-        names = ["controls", *(campaign.name for campaign in campaigns)]
+        names = ["controls", "curves", "monitor", *(campaign.name for campaign in campaigns)]
         if len({*names}) < len(names):
-            raise ValueError("give each campaign a name of its own, other than 'controls'")
+            raise ValueError("give each campaign a name of its own, and not an analysis's")
         return campaigns
 
 

@@ -3,11 +3,14 @@ from sklearn.linear_model import LinearRegression
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from windgauge.controls.kmedians import KMedians
+from windgauge.modelling.curve_models import BinnedCurve, BoostedCurve, CurveSVR
 from windgauge.modelling.daily_ridge import DailyRidge
 from windgauge.modelling.fallback import Fallback
 
 
-@parametrize_with_checks([DailyRidge(), Fallback(), KMedians(3)])
+@parametrize_with_checks(
+    [DailyRidge(), Fallback(), KMedians(3), BinnedCurve(), BoostedCurve(), CurveSVR()]
+)
 def test_our_estimators_keep_scikit_learns_contract(estimator, check):
     check(estimator)
 

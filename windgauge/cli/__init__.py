@@ -11,7 +11,7 @@ import typer
 from pydantic import ValidationError
 
 from windgauge import __version__
-from windgauge.cli import analyses, data, demo, inspecting, operating, predict
+from windgauge.cli import analyses, data, demo, inspecting, operating, performance, predict
 from windgauge.cli.shared import Home
 from windgauge.errors import InputError, MachineError, explain
 
@@ -25,6 +25,8 @@ for command in (
     analyses.controls,
     analyses.plan,
     analyses.uplift,
+    performance.curves,
+    performance.monitor,
     predict.predict,
     operating.nightly,
     operating.backfill,

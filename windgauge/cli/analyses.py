@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from windgauge.cli.running import analyse
+from windgauge.cli.running import answer
 from windgauge.cli.shared import (
     AsJson,
     Effort,
@@ -13,10 +13,8 @@ from windgauge.cli.shared import (
     Seed,
     SiteArgument,
     Start,
-    answer_lines,
     given,
     pairs,
-    show,
 )
 from windgauge.controls.request import ControlsRequest
 from windgauge.environment import configure
@@ -47,8 +45,7 @@ def controls(
         **given(k=k, start=start, end=end, include=include, exclude=exclude, budget=budget),
         **given(clustering=clustering, effort=effort, seed=seed),
     )
-    result = analyse("controls", site, request)
-    show(result, answer_lines(result), as_json=as_json)
+    answer("controls", site, request, as_json=as_json)
 
 
 Upgraded = Annotated[str, typer.Option(metavar="LIST", help="The turbines that get the upgrade.")]
@@ -99,8 +96,7 @@ def uplift(
         **given(off_first=off_first, settling_minutes=settling_minutes),
         **given(price=price, cost=cost, effort=effort, seed=seed),
     )
-    result = analyse("uplift", site, request)
-    show(result, answer_lines(result), as_json=as_json)
+    answer("uplift", site, request, as_json=as_json)
 
 
 def plan(
@@ -122,5 +118,4 @@ def plan(
         **given(upgraded=upgraded, controls=controls, keep=keep, start=start, end=end),
         **given(level=level, effort=effort, seed=seed),
     )
-    result = analyse("plan", site, request)
-    show(result, answer_lines(result), as_json=as_json)
+    answer("plan", site, request, as_json=as_json)

@@ -6,6 +6,7 @@ from contextlib import contextmanager, redirect_stdout
 from importlib import import_module
 from typing import Any
 
+from windgauge.cli.shared import answer_lines, show
 from windgauge.options import Request
 from windgauge.workspace import Site
 
@@ -34,9 +35,10 @@ def require_usable(site: str) -> list[str]:
     return turbine_names(place.warehouse_file)
 
 
-def analyse(name: str, site: str, request: Request) -> Any:
+def answer(name: str, site: str, request: Request, *, as_json: bool) -> None:
     from windgauge.tasks.asking import asked_of
 
     asked_of(site, request)
     with flows(name) as (flow,):
-        return flow(site, request)
+        result = flow(site, request)
+    show(result, answer_lines(result), as_json=as_json)

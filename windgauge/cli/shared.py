@@ -60,5 +60,6 @@ def aligned(facts: dict[str, str]) -> list[str]:
 
 def answer_lines(answer: Answer) -> list[str]:
     where = {"Report": answer.report, "MLflow run": answer.mlflow_run_id}
+    where |= {"Table": table} if (table := getattr(answer, "csv", "")) else {}
     warnings = [f"Warning: {warning}" for warning in answer.warnings]
     return ["", answer.sentence(), *aligned(answer.facts() | where), *warnings]

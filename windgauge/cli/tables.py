@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from datetime import date, time
 from decimal import Decimal
 
+from windgauge.spreadsheet import inert
+
 
 def print_rows(
     names: Sequence[str], rows: Sequence[Sequence[object]], *, as_json: bool, as_csv: bool
@@ -27,10 +29,7 @@ def print_rows(
 
 
 def _inert(value: object) -> object:
-    """A spreadsheet would run text that opens like a formula; an apostrophe keeps it text."""
-    plain = _plain(value)
-    risky = isinstance(plain, str) and plain.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{plain}" if risky else plain
+    return inert(plain) if isinstance(plain := _plain(value), str) else plain
 
 
 def _plain(value: object) -> object:

@@ -29,6 +29,7 @@ class ControlsProblem:
     seed: int
     rows_total: int
     warnings: list[str]
+    keeps_predictions: bool = False
 
     @cached_property
     def fingerprint(self) -> str:

@@ -17,6 +17,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from windgauge.arrays import Floats
+from windgauge.modelling.curve_models import BinnedCurve, BoostedCurve, CurveSVR
 from windgauge.modelling.daily_ridge import DailyRidge
 
 Params = dict[str, Any]
@@ -60,6 +61,22 @@ DAILY_SPACE = {
     "shrink": FloatDistribution(0.1, 0.6, log=True),
 }
 
+TREE_SPACE = {
+    "n_estimators": IntDistribution(50, 200, log=True),
+    "learning_rate": FloatDistribution(0.04, 0.2, log=True),
+    "num_leaves": IntDistribution(6, 31, log=True),
+    "min_child_samples": IntDistribution(10, 100, log=True),
+}
+TREES = {"n_estimators": 100, "learning_rate": 0.07, "num_leaves": 15, "min_child_samples": 30}
+SVR_SPACE = {
+    "kernel": CategoricalDistribution(["rbf", "poly", "linear"]),
+    "C": FloatDistribution(0.01, 3, log=True),
+    "epsilon": FloatDistribution(0.001, 0.05, log=True),
+    "scale": FloatDistribution(0.4, 2, log=True),
+    "degree": IntDistribution(2, 5),
+}
+SVR_FIRST = {"kernel": "rbf", "C": 0.2, "epsilon": 0.005, "scale": 0.8, "degree": 3}
+
 FAMILIES: dict[str, Family] = {
     "daily_kernel": Family(
         lambda params, seed, _: DailyRidge(**params, context=True, random_state=seed),
@@ -102,15 +119,14 @@ FAMILIES: dict[str, Family] = {
         },
         {"n_neighbors": 25, "weights": "uniform", "p": 2},
     ),
-    "lightgbm": Family(
-        lambda params, seed, _: lightgbm(params, seed),
-        {
-            "n_estimators": IntDistribution(50, 200, log=True),
-            "learning_rate": FloatDistribution(0.04, 0.2, log=True),
-            "num_leaves": IntDistribution(6, 31, log=True),
-            "min_child_samples": IntDistribution(10, 100, log=True),
-        },
-        {"n_estimators": 100, "learning_rate": 0.07, "num_leaves": 15, "min_child_samples": 30},
+    "lightgbm": Family(lambda params, seed, _: lightgbm(params, seed), TREE_SPACE, TREES),
+    "bins": Family(lambda *_: BinnedCurve()),
+    "boosted_bins": Family(
+        lambda params, seed, _: BoostedCurve(lightgbm(params, seed)), TREE_SPACE, TREES
+    ),
+    "svr": Family(lambda params, *_: CurveSVR(**params), SVR_SPACE, SVR_FIRST),
+    "exact_svr": Family(
+        lambda params, *_: CurveSVR(**params, condensed=False), SVR_SPACE, SVR_FIRST
     ),
 }
 

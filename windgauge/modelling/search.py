@@ -1,6 +1,7 @@
 """One tuned search: Optuna in the inner time-blocked folds, scored on the outer ones."""
 
 import time as clock
+from base64 import b64decode, b64encode
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -49,6 +50,8 @@ class Problem(Protocol):
     def effort(self) -> Effort: ...
     @property
     def seed(self) -> int: ...
+    @property
+    def keeps_predictions(self) -> bool: ...
     def rows(self, subject: tuple[str, ...], stage: int) -> tuple[Rows, Rows]:
         """Training and test rows. Nothing in the first may depend on the second."""
 
@@ -61,6 +64,11 @@ class Trial(BaseModel, frozen=True):
 class Tuned(BaseModel, frozen=True):
     trials: list[Trial]
     held_out: Errors
+    fit_seconds: float = 0.0
+    predicted: str = ""  # for the test rows, as single-precision numbers in base 64
+
+    def predictions(self) -> Floats:
+        return np.frombuffer(b64decode(self.predicted), "<f4")
 
     @property
     def best(self) -> Trial:
@@ -82,14 +90,20 @@ def run_search(problem: Problem, candidate: Candidate) -> Search:
     for stage in candidate.stages:
         train, test = problem.rows(candidate.subject, stage)
         trials = tune(candidate.family, train, effort=problem.effort, seed=problem.seed)
-        held_out = Errors()
+        stages[stage] = Tuned(trials=trials, held_out=Errors())
         if len(test.target):
-            params = min(trials, key=lambda trial: trial.rmse).params
+            params, began = stages[stage].best.params, clock.thread_time()
             model = fitted(
                 candidate.family, params, train.features, train.target, seed=problem.seed
             )
-            held_out = _errors(candidate.family, test, model.predict(test.features))
-        stages[stage] = Tuned(trials=trials, held_out=held_out)
+            seconds, predicted = clock.thread_time() - began, model.predict(test.features)
+            kept = np.asarray(predicted, "<f4").tobytes() if problem.keeps_predictions else b""
+            stages[stage] = Tuned(
+                trials=trials,
+                held_out=_errors(candidate.family, test, predicted),
+                fit_seconds=seconds,
+                predicted=b64encode(kept).decode(),
+            )
     return Search(candidate=candidate, stages=stages, seconds=clock.perf_counter() - started)
 
 

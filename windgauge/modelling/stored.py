@@ -4,17 +4,16 @@ It holds its family, parameters, seed and training rows, and is fitted again whe
 A pickle would stop opening when a library changes, and would run code from whoever wrote it.
 """
 
-import json
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 from pydantic import BaseModel
 
 from windgauge.arrays import Floats
-from windgauge.errors import InputError
 from windgauge.modelling.fallback import Fallback
 from windgauge.modelling.families import Params, Regressor, fitted
 
@@ -88,6 +87,17 @@ class StoredModel:
         context = features[:, : len(self.manifest.context)]
         return np.column_stack([context, fallback.transform(self._inputs(features, recipe))])
 
+    def example(self) -> pl.DataFrame:
+        rows = np.nan_to_num(self.features[:3]).astype(float)
+        return pl.DataFrame(rows, self.manifest.columns, orient="row")
+
+    def predict_table(self, table: pl.DataFrame) -> pl.DataFrame:
+        predicted = self.predict(table.select(self.manifest.columns).cast(pl.Float64).to_numpy())
+        return pl.DataFrame(predicted, self.manifest.outputs, orient="row")
+
+    def output_names(self) -> list[str]:
+        return self.manifest.outputs
+
     def save(self, folder: Path) -> None:
         folder.mkdir(parents=True)
         (folder / "manifest.json").write_text(self.manifest.model_dump_json(indent=2), "utf-8")
@@ -95,8 +105,6 @@ class StoredModel:
 
     @classmethod
     def load(cls, folder: Path) -> "StoredModel":
-        stored = json.loads((folder / "manifest.json").read_bytes())
-        if stored["format"] > MODEL_FORMAT:
-            raise InputError("A newer windgauge stored this model. Upgrade windgauge.")
+        manifest = Manifest.model_validate_json((folder / "manifest.json").read_bytes())
         with np.load(folder / "training.npz") as training:
-            return cls(Manifest(**stored), training["features"], training["targets"])
+            return cls(manifest, training["features"], training["targets"])

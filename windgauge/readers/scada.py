@@ -26,7 +26,15 @@ class TurbineListError(InputError):
 class ScadaFile:
     """`warnings`, `events` and `parts` are complete once its batches have been read."""
 
-    def __init__(self, path: Path, options: ReadingOptions, known: Spellings | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        options: ReadingOptions,
+        known: Spellings | None = None,
+        *,
+        needs: str = "power_kw",
+    ) -> None:
+        self._needs = needs
         self.path, self.options, self._spellings = path, options, known or Spellings()
         self.warnings: list[str] = []
         self.events: list[pl.DataFrame] = []
@@ -40,14 +48,14 @@ class ScadaFile:
         """One for each table that can be loaded. If there is none, the first one's lack refuses."""
         lacks, found = [], False
         for table in self.tables():
-            if has_power(table) and time_columns(table):
+            if any(c.name == self._needs for c in table.recognised) and time_columns(table):
                 found = True
                 yield Records(table, SIGNALS, self._spellings)
             elif event_columns(table):
                 found = True
                 yield Events(table)
             else:
-                lacks.append(_lack(table))
+                lacks.append(_lack(table, self._needs))
                 self.ignored.append(table.label)
         if not found:
             raise lacks[0] if lacks else _empty(self.path.name)
@@ -76,15 +84,11 @@ class ScadaFile:
         return pl.concat(batches, how="diagonal")
 
 
-def has_power(table: Table) -> bool:
-    return any(column.name == "power_kw" for column in table.recognised)
-
-
 def _empty(label: str) -> InputError:
     return InputError(f"{label} is empty: it holds no records. Export it again, or remove it.")
 
 
-def _lack(table: Table) -> InputError:
+def _lack(table: Table, needs: str) -> InputError:
     headings, names = [*filter(None, table.header.headings)], {c.name for c in table.recognised}
     if "turbine" in names and names & {*TURBINE_FACTS} and "time" not in names:
         return TurbineListError(f"{table.label} is a turbine list. Give it as --turbines.")
@@ -96,6 +100,10 @@ def _lack(table: Table) -> InputError:
         return InputError(
             f"{table.label} has no time column among {listed(headings)}. Name it with --column "
             "time=HEADING, or export it with timestamps."
+        )
+    if needs != "power_kw":
+        return InputError(
+            f"{table.label} has no {needs} among {listed(headings)}. Give a file that has."
         )
     what = "power" if "wind_speed_ms" in names else "power or wind speed"
     return InputError(

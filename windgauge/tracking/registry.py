@@ -3,17 +3,16 @@
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import mlflow.pyfunc
-import numpy as np
-import pandas as pd
 from mlflow.exceptions import MlflowException
 from mlflow.models import ModelSignature
 from mlflow.types import ColSpec, Schema
 
 from windgauge import __version__
 from windgauge.errors import InputError
-from windgauge.modelling.stored import StoredModel
+from windgauge.tracking.loader import Model, open_model
 from windgauge.tracking.runs import TrackedRun
 from windgauge.tracking.store import client
 from windgauge.workspace import home
@@ -25,12 +24,12 @@ def model_name(site: str, analysis: str) -> str:
     return f"{site}-{analysis}"
 
 
-def log_model(run: TrackedRun, model: StoredModel) -> None:
+def log_model(run: TrackedRun, model: Model) -> None:
+    example = model.example()
     signature = ModelSignature(
-        Schema([ColSpec("double", name) for name in model.manifest.columns]),
-        Schema([ColSpec("double", name) for name in model.manifest.outputs]),
+        Schema([ColSpec("double" if c.dtype.is_numeric() else "string", c.name) for c in example]),
+        Schema([ColSpec("double", name) for name in model.output_names()]),
     )
-    example = np.nan_to_num(model.features[:3]).astype(float)
     with TemporaryDirectory(dir=home(), prefix=".model-") as scratch:
         model.save(Path(scratch, "stored"))
         mlflow.pyfunc.save_model(
@@ -38,13 +37,13 @@ def log_model(run: TrackedRun, model: StoredModel) -> None:
             loader_module="windgauge.tracking.loader",
             data_path=str(Path(scratch, "stored")),
             signature=signature,
-            input_example=pd.DataFrame(example, columns=model.manifest.columns),
+            input_example=example.head(1).to_pandas(),
             pip_requirements=[f"windgauge=={__version__}"],
         )
         client().log_artifacts(run.run_id, str(Path(scratch, "model")), "model")
 
 
-def register(run: TrackedRun, model: StoredModel, alias: str) -> None:
+def register(run: TrackedRun, model: Model, alias: str) -> None:
     store, name = client(), model_name(run.site, run.analysis)
     log_model(run, model)
     try:
@@ -74,7 +73,7 @@ def last_contest(site: str, analysis: str) -> datetime | None:
     return datetime.fromisoformat(until) if until else None
 
 
-def load(site: str, analysis: str, alias: str = CHAMPION) -> tuple[StoredModel, str]:
+def load(site: str, analysis: str, alias: str = CHAMPION) -> tuple[Any, str]:
     """The model with that alias, and its version."""
     store = client()
     try:
@@ -87,4 +86,4 @@ def load(site: str, analysis: str, alias: str = CHAMPION) -> tuple[StoredModel, 
         ) from None
     with TemporaryDirectory(dir=home(), prefix=".model-") as scratch:
         folder = store.download_artifacts(str(version.run_id), "model/data/stored", scratch)
-        return StoredModel.load(Path(folder)), str(version.version)
+        return open_model(Path(folder)), str(version.version)

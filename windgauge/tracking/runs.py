@@ -7,16 +7,26 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
 
 from mlflow.entities import Dataset, DatasetInput, Metric, Param
 
 from windgauge import __version__
 from windgauge.addresses import mlflow_run_link
-from windgauge.farm import PowerMatrix
+from windgauge.arrays import Times
 from windgauge.modelling.search import Candidate, Search
 from windgauge.tracking.store import client, experiment_id
 
 LONGEST_PARAM = 6000  # MLflow's limit
+
+
+class Data(Protocol):
+    """What an analysis ran on."""
+
+    @property
+    def time(self) -> Times: ...
+    @property
+    def fingerprint(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -31,11 +41,10 @@ class TrackedRun:
     def link(self) -> str:
         return mlflow_run_link(self.experiment_id, self.run_id)
 
-    def log_data(self, data: PowerMatrix, *, source: Path) -> None:
+    def log_data(self, data: Data, *, source: Path) -> None:
         first, last = (str(time.astype("datetime64[m]")) for time in data.time[[0, -1]])
         profile = {
             "num_rows": len(data.time),
-            "turbines": len(data.turbines),
             "from": first,
             "to": last,
         }

@@ -44,6 +44,7 @@ class Campaign:
     effort: Effort
     seed: int
     warnings: list[str]
+    keeps_predictions: bool = False
 
     @cached_property
     def context(self) -> Floats:

@@ -24,6 +24,7 @@ DECLARED = (
     "raw.events",
     "clean.northing",
     "results.runs",
+    "results.alerts",
 )
 # Temporary tables that hold one month on its way to the tables below.
 STAGES = (
@@ -36,7 +37,7 @@ STAGES = (
 )
 # Each is a SELECT of one month, with its checks in a file beside it.
 MONTHLY = ("clean.scada", "features.power_matrix")
-VIEWS = ("features.operation", "results.controls", "results.uplift")
+VIEWS = ("features.operation", "results.controls", "results.uplift", "results.curves")
 
 
 @cache

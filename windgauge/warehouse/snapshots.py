@@ -1,6 +1,7 @@
 """Copies of the warehouse's tables for analyses to work on, so that none holds the file."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from windgauge.arrays import Floats, Times
+from windgauge.columns import MEASURES
 from windgauge.errors import InputError
 from windgauge.farm import Operation, PowerMatrix
 from windgauge.warehouse.connection import Connection, frame, reading
@@ -42,6 +44,34 @@ def funnel(path: Path, start: datetime | None, end: datetime | None) -> pl.DataF
             db,
             "SELECT turbine, coalesce(reason, 'valid') AS reason, count(*) AS records "
             f"FROM clean.scada WHERE {PERIOD} GROUP BY ALL ORDER BY ALL",
+            params={"start": start, "end": end},
+        )
+
+
+def records(
+    path: Path, start: datetime | None, end: datetime | None, turbines: Sequence[str] = ()
+) -> pl.DataFrame:
+    """The clean records of these turbines, or of all, by turbine and time."""
+    signals = ", ".join(f"{name}::FLOAT AS {name}" for name in MEASURES)
+    with reading(path) as db:
+        found = frame(
+            db,
+            f"SELECT time, turbine, {signals}, upgrade_on, valid, reason FROM clean.scada "
+            f"WHERE {PERIOD} AND (len($names::VARCHAR[]) = 0 OR turbine IN $names::VARCHAR[])",
+            params={"start": start, "end": end, "names": list(turbines)},
+        )
+        if found.is_empty():
+            raise _no_data(db)
+    return found.sort("turbine", "time")
+
+
+def stoppages(path: Path, start: datetime | None, end: datetime | None) -> pl.DataFrame:
+    """The records of turbines that were down or held back."""
+    with reading(path) as db:
+        return frame(
+            db,
+            "SELECT time, turbine, greatest(power_kw, 0) AS power_kw, reason FROM clean.scada "
+            f"WHERE {PERIOD} AND reason IN ('downtime', 'not_normal', 'curtailed')",
             params={"start": start, "end": end},
         )
 

@@ -1,0 +1,47 @@
+"""A registered set of curves applied to new records."""
+
+import polars as pl
+
+from windgauge import air
+from windgauge.curves.features import conditions
+from windgauge.errors import InputError, listed
+from windgauge.modelling.parts import PartsModel
+
+
+def predict_curves(model: PartsModel, records: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+    """Each record's expected power; and warnings. A gap in a side signal gets its usual value."""
+    parts, settings, found, warnings = model.manifest.parts, model.manifest.settings, [], []
+    if "wind_speed_ms" not in records:
+        raise InputError("The model needs wind speed. Give a file that has it.")
+    if len(parts) == 1 == records["turbine"].n_unique():
+        records = records.with_columns(turbine=pl.lit(min(parts)))
+    for (name,), own in (
+        conditions(records, settings["elevation_m"]).partition_by("turbine", as_dict=True).items()
+    ):
+        if name not in parts:
+            warnings.append(f"The model has no curve for {name}.")
+            continue
+        usual = dict(
+            zip(
+                parts[name].columns[1:],
+                model.training[name][:, 1:-1].mean(axis=0).tolist(),
+                strict=True,
+            )
+        )
+        if lacking := [column for column in usual if not own[column].count()]:
+            warnings.append(
+                f"For {name} the file gives no {listed(lacking)}; usual values stand in."
+            )
+        own = own.with_columns(pl.col(column).fill_null(value) for column, value in usual.items())
+        speed, density = pl.col("wind_speed_ms"), pl.col("density").fill_null(air.STANDARD_KG_M3)
+        own = own.with_columns(normalised_ms=air.normalised_ms(speed, density))
+        predicted = model.predict(name, own)
+        stopped = pl.when(speed > settings["cut_out_ms"]).then(0.0)
+        found.append(
+            own.select("time", "turbine", speed, *predicted).with_columns(
+                stopped.otherwise(column).alias(column) for column in predicted.columns
+            )
+        )
+    if not found:
+        raise InputError(f"The model has curves for {listed(parts)} only. Give a file with those.")
+    return pl.concat(found), warnings
