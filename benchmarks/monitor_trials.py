@@ -3,7 +3,7 @@
     python -m benchmarks.monitor_trials [--split develop|report]
 
 The thresholds were set on `develop`; `report` draws other turbines and dates from the same farms.
-They were revised once after a first draw of `report` (seed 1), so it is drawn anew.
+The method was revised twice after draws of `report` (seeds 1 and 2), so it is drawn anew.
 A loss counts as caught if an alert is raised within 14 days of it. Trials in which that turbine
 already has an alert open on that day are drawn again.
 """
@@ -74,7 +74,7 @@ def trials(name: str, rng: np.random.Generator) -> dict[str, object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--split", choices=["develop", "report"], default="report")
-    rng = np.random.default_rng({"develop": 0, "report": 2}[parser.parse_args().split])
+    rng = np.random.default_rng({"develop": 0, "report": 3}[parser.parse_args().split])
     found = [trials(name, rng) for name in FARMS]
     print(pl.DataFrame(found), json.dumps(found), sep="\n")
 

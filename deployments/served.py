@@ -16,7 +16,7 @@ from prefect.types.entrypoint import EntrypointType
 from windgauge import __version__
 from windgauge.tasks.abandoned import close_abandoned_runs
 
-FLOWS = ("nightly", "backfill", "ingest", "controls", "plan", "uplift", "curves", "monitor")
+FLOWS = ("nightly", "backfill", "ingest", "controls", "plan", "uplift", "curves", "monitor", "wake")
 SWEEP_EVERY_S = 20
 
 

@@ -5,7 +5,8 @@ import os
 import polars as pl
 
 from windgauge.cleaning.rules import CleaningRules
-from windgauge.farm import Operation, PowerMatrix
+from windgauge.farm import PowerMatrix
+from windgauge.tables import operation_of
 from windgauge.warehouse import months, raw
 from windgauge.warehouse.connection import reading
 
@@ -45,19 +46,5 @@ def changed(scada, where, **values):
 
 def operation(farm):
     """A simulated farm as `uplift` gets it from the warehouse."""
-    scada = farm.scada
-
-    def wide(signal):
-        values = scada.pivot("turbine", index="time", values=signal).drop("time")
-        return values.cast(pl.Float32).to_numpy().copy()
-
-    matrix = power_matrix(scada)
-    return Operation(
-        matrix.time,
-        matrix.turbines,
-        matrix.power_kw.astype("float32"),
-        layout=farm.turbines,
-        wind_speed_ms=wide("wind_speed_ms"),
-        direction_deg=wide("wind_direction_deg"),
-        upgrade_on=wide("upgrade_on") if "upgrade_on" in scada else None,
-    )
+    running = pl.when(pl.col("pitch_deg") < 80).then("power_kw")
+    return operation_of(farm.scada.with_columns(running), farm.turbines)

@@ -6,10 +6,11 @@ from windgauge.controls.kmedians import KMedians
 from windgauge.modelling.curve_models import BinnedCurve, BoostedCurve, CurveSVR
 from windgauge.modelling.daily_ridge import DailyRidge
 from windgauge.modelling.fallback import Fallback
+from windgauge.modelling.gaussian_processes import SparseGP
 
 
 @parametrize_with_checks(
-    [DailyRidge(), Fallback(), KMedians(3), BinnedCurve(), BoostedCurve(), CurveSVR()]
+    [DailyRidge(), Fallback(), KMedians(3), BinnedCurve(), BoostedCurve(), CurveSVR(), SparseGP()]
 )
 def test_our_estimators_keep_scikit_learns_contract(estimator, check):
     check(estimator)

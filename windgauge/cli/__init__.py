@@ -11,7 +11,7 @@ import typer
 from pydantic import ValidationError
 
 from windgauge import __version__
-from windgauge.cli import analyses, data, demo, inspecting, operating, performance, predict
+from windgauge.cli import analyses, data, demo, inspecting, operating, performance, predict, wake
 from windgauge.cli.shared import Home
 from windgauge.errors import InputError, MachineError, explain
 
@@ -27,6 +27,7 @@ for command in (
     analyses.uplift,
     performance.curves,
     performance.monitor,
+    wake.wake,
     predict.predict,
     operating.nightly,
     operating.backfill,

@@ -16,7 +16,9 @@ from windgauge.arrays import Floats
 BIN_MS = 0.5
 
 # A trial whose solver is cut short scores badly, and that is all that needs to happen.
-warnings.filterwarnings("ignore", category=ConvergenceWarning, module=r"sklearn\.(svm|neural_net)")
+warnings.filterwarnings(
+    "ignore", category=ConvergenceWarning, module=r"sklearn\.(svm|neural|gauss)"
+)
 
 
 class _CurveModel(RegressorMixin, BaseEstimator):  # type: ignore[misc]

@@ -19,6 +19,7 @@ from sklearn.preprocessing import StandardScaler
 from windgauge.arrays import Floats
 from windgauge.modelling.curve_models import BinnedCurve, BoostedCurve, CurveSVR
 from windgauge.modelling.daily_ridge import DailyRidge
+from windgauge.modelling.gaussian_processes import BalancedGP, SparseGP
 
 Params = dict[str, Any]
 
@@ -33,6 +34,7 @@ class Family:
     build: Callable[[Params, int, int], Regressor]  # parameters, seed, training rows
     space: Mapping[str, BaseDistribution] = field(default_factory=dict)
     first: Params = field(default_factory=dict)  # a sound guess, always tried
+    fits_itself: bool = False  # it has nothing to tune, and is too slow for inner folds
     by_day: bool = False  # judged by its error in daily means; never compare it with the others
 
 
@@ -120,6 +122,16 @@ FAMILIES: dict[str, Family] = {
         {"n_neighbors": 25, "weights": "uniform", "p": 2},
     ),
     "lightgbm": Family(lambda params, seed, _: lightgbm(params, seed), TREE_SPACE, TREES),
+    "exact_gp": Family(lambda _, seed, __: BalancedGP(random_state=seed), fits_itself=True),
+    "sparse_gp": Family(
+        lambda params, seed, _: SparseGP(**params, random_state=seed),
+        {
+            "first": FloatDistribution(0.4, 1.2, log=True),
+            "rest": FloatDistribution(2, 6, log=True),
+            "noise": FloatDistribution(0.05, 2, log=True),
+        },
+        {"first": 0.6, "rest": 4.0, "noise": 0.3},
+    ),
     "bins": Family(lambda *_: BinnedCurve()),
     "boosted_bins": Family(
         lambda params, seed, _: BoostedCurve(lightgbm(params, seed)), TREE_SPACE, TREES

@@ -6,6 +6,7 @@ import polars as pl
 from windgauge.arrays import row_medians
 from windgauge.errors import InputError, listed
 from windgauge.modelling.stored import StoredModel
+from windgauge.tables import matrix
 
 RUNNING_SHARE = 0.1  # of full power: when the other inputs make this much, one at zero is down
 
@@ -19,12 +20,10 @@ def predict_records(model: StoredModel, records: pl.DataFrame) -> tuple[pl.DataF
     if absent:
         warnings.append(f"The file lacks {listed(absent)}; the other controls stand in.")
     time = records["time"].unique().sort()
-    usable = records.filter(pl.col("turbine").is_in(inputs))
+    usable = records
     if "is_normal" in usable:
         usable = usable.filter(pl.col("is_normal").fill_null(True))
-    power = np.full((len(time), len(inputs)), np.nan)
-    columns = usable["turbine"].cast(pl.Enum(inputs)).to_physical().to_numpy()
-    power[time.search_sorted(usable["time"]).to_numpy(), columns] = usable["power_kw"].to_numpy()
+    power = matrix(usable, pl.col("power_kw"), time, inputs)
     load = power / np.nan_to_num(model.features).max(axis=0).clip(1e-9)
     power[(load > 1.5) | (load < -0.25)] = np.nan
     usual = row_medians(load)

@@ -56,7 +56,7 @@ class Problem(Protocol):
         """Training and test rows. Nothing in the first may depend on the second."""
 
 
-class Trial(BaseModel, frozen=True):
+class Trial(BaseModel, frozen=True, ser_json_inf_nan="constants"):
     params: Params
     rmse: float
 
@@ -109,6 +109,8 @@ def run_search(problem: Problem, candidate: Candidate) -> Search:
 
 def tune(family: str, train: Rows, *, effort: Effort, seed: int) -> list[Trial]:
     """Every trial, scored in blocked folds of the training rows alone."""
+    if FAMILIES[family].fits_itself:
+        return [Trial(params=FAMILIES[family].first, rmse=np.inf)]
     kept = np.linspace(0, len(train.target) - 1, min(len(train.target), effort.tuning_rows))
     train = train.at(kept.round().astype(int))
     folds = [

@@ -8,6 +8,7 @@ from windgauge.monitor.daily import Daily
 from windgauge.monitor.episodes import ALARM, Episode, Signal, episodes
 from windgauge.monitor.result import Alert, AnemometerDrift
 
+DRIFT_DAYS = 21  # over fewer, the neighbours are too noisy to acquit the power
 SAME_ONSET = timedelta(days=7)
 
 
@@ -81,7 +82,7 @@ class Judge:
                 apparent, real = (
                     s.mean(self._days(episode)) for s in (one.by_curve, one.by_neighbours)
                 )
-                if real / apparent < 0.4:
+                if real / apparent < 0.4 and len(signal.ratio[self._days(episode)]) > DRIFT_DAYS:
                     end = None if episode.stop is None else self._date(episode.stop)
                     start = self._date(episode.first)
                     drifts.append(

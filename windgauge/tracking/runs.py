@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Protocol
 
 from mlflow.entities import Dataset, DatasetInput, Metric, Param
+from pydantic_core import to_json
 
 from windgauge import __version__
 from windgauge.addresses import mlflow_run_link
@@ -78,7 +79,7 @@ class TrackedRun:
             "columns": list(table[0]),
             "data": [[row[key] for key in table[0]] for row in table],
         }
-        client().log_text(child, json.dumps(split), "trials.json")
+        client().log_text(child, to_json(split, inf_nan_mode="null").decode(), "trials.json")
         client().set_terminated(child)
 
     def log_failure(self, candidate: Candidate, error: BaseException) -> None:

@@ -3,6 +3,7 @@
 from datetime import datetime
 from pathlib import Path
 
+import polars as pl
 from pydantic import BaseModel
 
 from windgauge.warehouse.connection import reading, writing
@@ -44,6 +45,13 @@ def record_run(path: Path, run: Run, *, request_json: str, result_json: str) -> 
             "INSERT OR REPLACE INTO results.runs VALUES (?, ?, ?, ?, ?, ?, ?)",
             [*dict(run).values(), request_json, result_json],
         )
+
+
+def store_features(path: Path, analysis: str, table: pl.DataFrame) -> None:
+    """What the analysis last trained on, as `features.ANALYSIS`. Its columns follow the site's."""
+    with writing(path) as db:
+        db.register("trained_on", table.to_arrow())
+        db.execute(f"CREATE OR REPLACE TABLE features.{analysis} AS FROM trained_on")
 
 
 def latest_runs(path: Path) -> list[Run]:

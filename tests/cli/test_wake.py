@@ -1,0 +1,46 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from windgauge.tasks.wake import fetch_experiment
+from windgauge.wake.request import WakeRequest
+from windgauge.wake.simulator import SteeringTrial
+from windgauge.warehouse import snapshots
+from windgauge.workspace import Site
+
+
+def test_deflection_gain_models_and_report(windgauge, site_name, tmp_path):
+    trial = SteeringTrial(seed=32, days=24, step_minutes=2, side=-1, references=2)
+    farm = trial.farm()
+    farm.scada.write_parquet(tmp_path / "scada.parquet")
+    farm.turbines.write_csv(tmp_path / "turbines.csv")
+    windgauge("init", site_name, tmp_path)
+    pair = "--upstream", "u", "--downstream", "D"
+    result = windgauge("wake", site_name, *pair, "--effort", "quick", "--json").json
+    at = result["by_vane"][4]
+    assert [one["vane_deg"] for one in result["by_vane"]] == [0, -5, -10, -15, -20]
+    assert at["interval_diameters"][0] < trial.true_deflection(-20) < at["interval_diameters"][1]
+    assert result["models"]["lightgbm_vane"]["rmse"] < result["models"]["lightgbm_none"]["rmse"]
+    assert max(result["importances"], key=result["importances"].get) == "off_deg"
+    assert result["gain"]["interval_pct"][0] > 0
+    assert "validated on simulation only" in Path(result["report"]).read_text("utf-8")
+    pytest.importorskip("floris")
+    assert 0.1 < at["floris_diameters"] < 0.4
+
+
+def test_the_floris_trial(windgauge, site_name, real_data):
+    folder = real_data / "steering_simulated"
+    truth = json.loads((folder / "truth.json").read_text())
+    windgauge(
+        "init", site_name, folder / "scada_1min.parquet", "--turbines", folder / "turbines.csv"
+    )
+    site = Site.named(site_name)
+    farm = snapshots.operation(site.warehouse_file, None, None)
+    found = fetch_experiment.fn(site, farm, WakeRequest(upstream="6", downstream="5"))
+    at, true = found.sweep.by_vane[4], truth["deflection_diameters_by_vane"]["20"]
+    assert sorted(found.pair.references) == truth["references"]
+    assert at.deflection_diameters == pytest.approx(true, abs=0.04)
+    assert (
+        at.interval_diameters[0] < true < at.interval_diameters[1] < at.interval_diameters[0] + 0.16
+    )

@@ -1,0 +1,1 @@
+"""Wake deflection from SCADA, after Post et al. (2024)."""
