@@ -16,14 +16,26 @@ from prefect.types.entrypoint import EntrypointType
 from windgauge import __version__
 from windgauge.tasks.abandoned import close_abandoned_runs
 
-FLOWS = ("nightly", "backfill", "ingest", "controls", "plan", "uplift", "curves", "monitor", "wake")
+FLOWS = (
+    "nightly",
+    "backfill",
+    "ingest",
+    "controls",
+    "plan",
+    "uplift",
+    "curves",
+    "monitor",
+    "wake",
+    "weather_power",
+    "irradiance",
+)
 SWEEP_EVERY_S = 20
 
 
 def deployments(cron: str, zone: str) -> list[Any]:
     return [
         getattr(import_module(f"windgauge.flows.{name}"), name).to_deployment(
-            name,
+            name.replace("_", "-"),
             schedule=Cron(cron, timezone=zone) if name == "nightly" else None,
             version=__version__,
             entrypoint_type=EntrypointType.MODULE_PATH,

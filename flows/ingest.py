@@ -37,7 +37,7 @@ def ingest(site: SiteName) -> Ingested:
 
 def load_changes(place: Site, settings: SiteSettings) -> tuple[list[Loaded], list[str]]:
     changed, missing = find_changes(place, settings)
-    loads = [load_file(place, settings, file) for file in changed]
+    loads = [load_file(place, settings, file, kind) for file, kind in changed.items()]
     return loads, missing + load_turbines(place, settings) + match_logs(place)
 
 

@@ -5,13 +5,16 @@ from functools import partial
 
 from prefect import flow
 
+from windgauge.answer import Answer
 from windgauge.controls.request import ControlsRequest
 from windgauge.errors import InputError
 from windgauge.flows.controls import controls
 from windgauge.flows.curves import curves
 from windgauge.flows.ingest import ingest
+from windgauge.flows.irradiance import irradiance
 from windgauge.flows.monitor import monitor
 from windgauge.flows.uplift import uplift
+from windgauge.flows.weather_power import weather_power
 from windgauge.monitor.request import MonitorRequest
 from windgauge.nightly_settings import NamedCampaign, NightlyRules
 from windgauge.options import SiteName
@@ -21,6 +24,13 @@ from windgauge.tasks.nightly import Job, Night, NightFailedError, SiteNight
 from windgauge.tasks.upkeep import check_champion, hold_contest
 from windgauge.warehouse import checkpoints, results
 from windgauge.workspace import Site, site_names
+
+# Each is run again whenever its data change, if site.toml has its section.
+REFRESHED: dict[str, Callable[..., Answer]] = {
+    "curves": curves,
+    "weather_power": weather_power,
+    "irradiance": irradiance,
+}
 
 
 @flow(name="nightly")
@@ -48,12 +58,11 @@ def _update(name: str) -> SiteNight:
         for campaign in settings.campaigns:
             inputs = tasks.inputs_of(site, campaign)
             jobs.append(_job(site, campaign.name, inputs, partial(_follow, site, campaign)))
-        if fitting := settings.curves:
-            inputs = tasks.inputs_of(site, fitting)
-            jobs.append(
-                _job(site, "curves", inputs, lambda: Job.updated("curves", curves(name, fitting)))
-            )
-        if rules.monitor:
+        for job, analysis in REFRESHED.items():
+            if asked := getattr(settings, job):
+                run = partial(_refresh, job, partial(analysis, name, asked))
+                jobs.append(_job(site, job, tasks.inputs_of(site, asked), run))
+        if rules.monitor and not settings.data.stations:
             inputs = tasks.inputs_of(site, settings.monitor or MonitorRequest())
             jobs.append(_job(site, "monitor", inputs, partial(_watch, site, settings.monitor)))
         return SiteNight(**dict(loaded), jobs=jobs, stale=tasks.staleness(site, rules))
@@ -85,6 +94,10 @@ def _keep_controls(site: Site, request: ControlsRequest, rules: NightlyRules) ->
     challenger = controls(site.name, earlier, as_challenger=True)
     outcome = hold_contest(site, due.contest_start, request.end)
     return Job.updated("controls", challenger, f"{due.reason} {outcome}")
+
+
+def _refresh(name: str, run: Callable[[], Answer]) -> Job:
+    return Job.updated(name, run())
 
 
 def _watch(site: Site, given: MonitorRequest | None) -> Job:

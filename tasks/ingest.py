@@ -9,11 +9,12 @@ from pydantic import BaseModel
 from windgauge.arrays import fingerprint
 from windgauge.errors import InputError, listed
 from windgauge.progress import say
+from windgauge.readers.data_file import DataFile
 from windgauge.readers.naming import Spellings, matched, respelled
-from windgauge.readers.scada import ScadaFile, TurbineListError
+from windgauge.readers.scada import TurbineListError
 from windgauge.readers.vocabulary import own_names
 from windgauge.site_settings import SiteSettings
-from windgauge.sources import site_files, site_turbines
+from windgauge.sources import options_for, site_files, site_turbines
 from windgauge.tasks.step import step
 from windgauge.warehouse import months, raw, results, snapshots
 from windgauge.workspace import Site
@@ -45,10 +46,14 @@ class Ingested(BaseModel, frozen=True):
 
 
 @step("find new files")
-def find_changes(site: Site, settings: SiteSettings) -> tuple[list[Path], list[str]]:
+def find_changes(
+    site: Site, settings: SiteSettings
+) -> tuple[dict[Path, type[DataFile]], list[str]]:
     files, warnings = site_files(site, settings)
     loaded, reading = raw.loaded_files(site.warehouse_file), _reading(settings)
-    return [f for f in files if loaded.get(str(f)) != raw.FileState.of(f, reading)], warnings
+    return {
+        f: kind for f, kind in files.items() if loaded.get(str(f)) != raw.FileState.of(f, reading)
+    }, warnings
 
 
 @step("load the turbine list")
@@ -75,11 +80,11 @@ def match_logs(site: Site) -> list[str]:
 
 
 @step("load {file.name}")
-def load_file(site: Site, settings: SiteSettings, file: Path) -> Loaded:
+def load_file(site: Site, settings: SiteSettings, file: Path, kind: type[DataFile]) -> Loaded:
     say(f"Loading {file.name}")
     try:
-        source = ScadaFile(
-            file, settings.reading, Spellings(raw.turbine_names(site.warehouse_file))
+        source = kind(
+            file, options_for(kind, settings), Spellings(raw.turbine_names(site.warehouse_file))
         )
         added = raw.load_file(
             site.warehouse_file, file, source.batches(), _reading(settings), source.events
@@ -147,4 +152,8 @@ def rejections(loads: list[Loaded]) -> list[Rejected]:
 
 
 def _reading(settings: SiteSettings) -> str:
-    return fingerprint(settings.reading.model_dump_json(exclude_defaults=True), own_names())
+    return fingerprint(
+        settings.reading.model_dump_json(exclude_defaults=True),
+        settings.weather_reading,
+        own_names(),
+    )

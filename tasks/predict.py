@@ -9,15 +9,21 @@ import polars as pl
 from windgauge.curves.prediction import predict_curves
 from windgauge.errors import InputError
 from windgauge.modelling.prediction import predict_records
+from windgauge.readers.data_file import DataFile
 from windgauge.readers.naming import Spellings
-from windgauge.readers.scada import ScadaFile
+from windgauge.readers.scada import ScadaFile, WindFile
+from windgauge.readers.weather import WeatherFile
+from windgauge.sources import options_for
 from windgauge.tracking import registry
 from windgauge.warehouse import snapshots
+from windgauge.weather_power.prediction import predict_power
 from windgauge.workspace import Site
 
-PREDICTORS: dict[str, Callable[[Any, pl.DataFrame], tuple[pl.DataFrame, list[str]]]] = {
-    "controls": predict_records,
-    "curves": predict_curves,
+Predictor = Callable[[Any, pl.DataFrame], tuple[pl.DataFrame, list[str]]]
+PREDICTORS: dict[str, tuple[type[DataFile], Predictor]] = {
+    "controls": (ScadaFile, predict_records),
+    "curves": (WindFile, predict_curves),
+    "weather-power": (WeatherFile, predict_power),
 }
 
 
@@ -26,9 +32,9 @@ def predict_file(site: Site, analysis: str, file: Path) -> tuple[pl.DataFrame, s
     if analysis not in PREDICTORS:
         raise InputError(f"{analysis!r} registers no model. Choose from: {', '.join(PREDICTORS)}.")
     known = Spellings(snapshots.turbine_names(site.warehouse_file))
-    needs = "wind_speed_ms" if analysis == "curves" else "power_kw"
-    source = ScadaFile(file, site.settings().reading, known, needs=needs)
+    kind, predict = PREDICTORS[analysis]
+    source = kind(file, options_for(kind, site.settings()), known)
     records = source.read()
     model, version = registry.load(site.name, analysis)
-    predictions, warnings = PREDICTORS[analysis](model, records)
+    predictions, warnings = predict(model, records)
     return predictions, version, warnings + source.warnings

@@ -21,7 +21,9 @@ def listed(names: Iterable[object], *, most: int = 12) -> str:
     return ", ".join(words[:most]) + rest
 
 
-def require_known(names: Iterable[str], turbines: Iterable[str], *, option: str) -> None:
+def require_known(
+    names: Iterable[str], turbines: Iterable[str], *, option: str, kind: str = "turbine"
+) -> None:
     """Refuse a turbine that the site does not have."""
     known = list(turbines)
     for name in names:
@@ -29,7 +31,7 @@ def require_known(names: Iterable[str], turbines: Iterable[str], *, option: str)
             close = get_close_matches(name, known, n=1)
             hint = f" Did you mean {close[0]!r}?" if close else ""
             raise InputError(
-                f"{option} names an unknown turbine, {name!r}.{hint} Choose from: {listed(known)}."
+                f"{option} names an unknown {kind}, {name!r}.{hint} Choose from: {listed(known)}."
             )
 
 

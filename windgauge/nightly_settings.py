@@ -12,8 +12,10 @@ EXAMPLES = """
 # [controls]
 # k = 5
 
-# To keep power curves current, or to set the watch's first day, add:
+# To keep other models current, or to set the watch's first day, add:
 # [curves]
+# [weather_power]
+# [irradiance]
 # [monitor]
 # start = 2024-03-01
 

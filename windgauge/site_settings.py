@@ -2,19 +2,22 @@
 
 import tomllib
 from pathlib import Path
+from typing import Self
 
 import tomlkit
-from pydantic import BaseModel, Field, ValidationError, field_validator
+from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
 from windgauge.cleaning.rules import CleaningRules
 from windgauge.controls.request import ControlsRequest
 from windgauge.curves.request import CurvesRequest
 from windgauge.errors import InputError, explain
 from windgauge.files import write_whole
+from windgauge.irradiance.request import IrradianceRequest
 from windgauge.monitor.request import MonitorRequest
 from windgauge.nightly_settings import EXAMPLES, NamedCampaign, NightlyRules
 from windgauge.options import Settings
-from windgauge.readers.options import Format, ReadingOptions
+from windgauge.readers.options import Dialect, Format, ReadingOptions
+from windgauge.weather_power.request import WeatherPowerRequest
 
 
 class Sources(Settings):
@@ -22,15 +25,28 @@ class Sources(Settings):
         min_length=1, description="Files, folders or globs. Relative ones start at this file."
     )
     turbines: str | None = Field(None, description="The turbine list: positions and ratings.")
+    stations: str | None = Field(
+        None, description="The station list, for a site of weather stations and not of turbines."
+    )
+    weather: list[str] = Field([], description="Mast, reanalysis or forecast files.")
     credit: str | None = Field(None, description="A line of credit for the foot of each report.")
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.stations and (self.turbines or self.weather):
+            raise ValueError("a site has stations, or else turbines and weather; make two sites")
+        return self
 
 
 class SiteSettings(Settings):
     data: Sources
     reading: ReadingOptions = ReadingOptions()
+    weather_reading: Dialect | None = None
     cleaning: CleaningRules = CleaningRules()
     nightly: NightlyRules = NightlyRules()
     controls: ControlsRequest | None = None
+    weather_power: WeatherPowerRequest | None = None
+    irradiance: IrradianceRequest | None = None
     curves: CurvesRequest | None = None
     monitor: MonitorRequest | None = None
     campaigns: list[NamedCampaign] = Field(default_factory=list)
@@ -38,7 +54,7 @@ class SiteSettings(Settings):
     @field_validator("campaigns")
     @classmethod
     def _named_apart(cls, campaigns: list[NamedCampaign]) -> list[NamedCampaign]:
-        names = ["controls", "curves", "monitor", *(campaign.name for campaign in campaigns)]
+        names = [*cls.model_fields, *(campaign.name for campaign in campaigns)]
         if len({*names}) < len(names):
             raise ValueError("give each campaign a name of its own, and not an analysis's")
         return campaigns

@@ -7,20 +7,36 @@ import polars as pl
 
 from windgauge.columns import TURBINE_FACTS
 from windgauge.errors import InputError
+from windgauge.readers.data_file import DataFile
 from windgauge.readers.discovery import find_files
+from windgauge.readers.observations import ObservationFile
+from windgauge.readers.options import Dialect, ReadingOptions
 from windgauge.readers.pinning import require_named, survey
 from windgauge.readers.scada import ScadaFile
 from windgauge.readers.turbines import read_turbines
+from windgauge.readers.weather import WeatherFile
 from windgauge.site_settings import SiteSettings
 from windgauge.workspace import Site
 
 
-def site_files(site: Site, settings: SiteSettings) -> tuple[list[Path], list[str]]:
-    """Its SCADA files, and a warning for each path that holds none."""
-    files, empty = find_files(settings.data.paths, base=site.folder)
-    return [file for file in files if file != _turbine_file(site, settings)], [
-        f"No such file, or no data file under it: {path}. Check the path." for path in empty
-    ]
+def site_files(site: Site, settings: SiteSettings) -> tuple[dict[Path, type[DataFile]], list[str]]:
+    """Its files with their kinds, and a warning for each path that holds none."""
+    files, missing = dict[Path, type[DataFile]](), []
+    own = ObservationFile if settings.data.stations else ScadaFile
+    for kind, paths in ((own, settings.data.paths), (WeatherFile, settings.data.weather)):
+        found, empty = find_files(paths, base=site.folder)
+        files |= dict.fromkeys(found, kind)
+        missing += [f"No such file, or no data file under it: {p}. Check the path." for p in empty]
+    listing = _turbine_file(site, settings)
+    return {file: kind for file, kind in files.items() if file != listing}, missing
+
+
+def options_for(kind: type[DataFile], settings: SiteSettings) -> ReadingOptions:
+    """A weather file has a clock and units of its own, so it takes only the named columns."""
+    if kind is not WeatherFile:
+        return settings.reading
+    own = (settings.weather_reading or Dialect()).over(Dialect(columns=settings.reading.columns))
+    return ReadingOptions(**dict(own))
 
 
 def site_turbines(site: Site, settings: SiteSettings, among: Sequence[str] = ()) -> pl.DataFrame:
@@ -36,8 +52,11 @@ def surveyed(site: Site, settings: SiteSettings) -> SiteSettings:
     if faults:
         raise InputError(" ".join(faults))
     listing = [file] if (file := _turbine_file(site, settings)) else []
-    require_named((ScadaFile(file, reading) for file in [*listing, *files]), reading)
-    found = survey(files, reading)
+    sources = [kind(file, options_for(kind, settings)) for file, kind in files.items()]
+    require_named([*(ScadaFile(file, reading) for file in listing), *sources], reading)
+    for source in (source for source in sources if isinstance(source, WeatherFile)):
+        next(source.batches())
+    found = survey([source for source in sources if not isinstance(source, WeatherFile)])
     if not any(one.columns for one in found.formats):
         raise InputError(" ".join(found.faults[:5]) or "No file has time and power. Add some.")
     if not listing and len(found.turbine_lists) == 1:
@@ -48,5 +67,5 @@ def surveyed(site: Site, settings: SiteSettings) -> SiteSettings:
 
 
 def _turbine_file(site: Site, settings: SiteSettings) -> Path | None:
-    given = settings.data.turbines
+    given = settings.data.turbines or settings.data.stations
     return (site.folder / Path(given).expanduser()).resolve() if given else None

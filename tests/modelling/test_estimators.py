@@ -3,6 +3,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from windgauge.controls.kmedians import KMedians
+from windgauge.modelling.clusterings import Canopy, FarthestFirst, XMeans
 from windgauge.modelling.curve_models import BinnedCurve, BoostedCurve, CurveSVR
 from windgauge.modelling.daily_ridge import DailyRidge
 from windgauge.modelling.fallback import Fallback
@@ -10,7 +11,18 @@ from windgauge.modelling.gaussian_processes import SparseGP
 
 
 @parametrize_with_checks(
-    [DailyRidge(), Fallback(), KMedians(3), BinnedCurve(), BoostedCurve(), CurveSVR(), SparseGP()]
+    [
+        DailyRidge(),
+        Fallback(),
+        KMedians(3),
+        BinnedCurve(),
+        BoostedCurve(),
+        CurveSVR(),
+        SparseGP(),
+        FarthestFirst(),
+        Canopy(),
+        XMeans(),
+    ]
 )
 def test_our_estimators_keep_scikit_learns_contract(estimator, check):
     check(estimator)

@@ -11,7 +11,17 @@ import typer
 from pydantic import ValidationError
 
 from windgauge import __version__
-from windgauge.cli import analyses, data, demo, inspecting, operating, performance, predict, wake
+from windgauge.cli import (
+    analyses,
+    data,
+    demo,
+    inspecting,
+    operating,
+    performance,
+    predict,
+    wake,
+    weather,
+)
 from windgauge.cli.shared import Home
 from windgauge.errors import InputError, MachineError, explain
 
@@ -28,6 +38,8 @@ for command in (
     performance.curves,
     performance.monitor,
     wake.wake,
+    weather.weather_power,
+    weather.irradiance,
     predict.predict,
     operating.nightly,
     operating.backfill,

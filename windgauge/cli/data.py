@@ -21,6 +21,7 @@ from windgauge.cli.shared import (
 )
 from windgauge.environment import configure
 from windgauge.errors import InputError, listed
+from windgauge.readers.options import Dialect
 from windgauge.site_settings import SiteSettings, Sources, write_settings
 from windgauge.workspace import Site
 
@@ -33,6 +34,17 @@ def init(
     paths: Annotated[list[str], typer.Argument(metavar="PATH…", help="Files, folders or globs.")],
     turbines: Annotated[
         str | None, typer.Option(metavar="FILE", help="The turbine list: positions and ratings.")
+    ] = None,
+    stations: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="The station list. It makes a site of weather stations."),
+    ] = None,
+    weather: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="A mast, reanalysis or forecast. May be repeated."),
+    ] = None,
+    weather_timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="Of the weather's times. Else UTC.")
     ] = None,
     timezone: reading.Timezone = None,
     date_order: reading.DateOrder = None,
@@ -47,7 +59,13 @@ def init(
     """Create a site: write its site.toml and load its files."""
     configure(home)
     settings = SiteSettings(
-        data=Sources(paths=list(map(_absolute, paths)), turbines=turbines and _absolute(turbines)),
+        data=Sources(
+            paths=list(map(_absolute, paths)),
+            turbines=turbines and _absolute(turbines),
+            stations=stations and _absolute(stations),
+            weather=list(map(_absolute, weather or [])),
+        ),
+        weather_reading=Dialect(timezone=weather_timezone) if weather else None,
         reading=reading.options(timezone, date_order, stamps, column, unit, decimal, encoding),
     )
     with new_site(Site.named(site), settings), flows("ingest") as (flow,):
@@ -154,6 +172,7 @@ def _absolute(path: str) -> str:
 
 def _show_ingested(result: "Ingested", understood: list[str], *, as_json: bool) -> None:
     files = f"{result.files_loaded} file{'s' * (result.files_loaded != 1)}"
+    units = "stations" if Site.named(result.site).settings().data.stations else "turbines"
     matches = listed(f"{theirs} = {ours}" for theirs, ours in result.matched_names.items())
     lines = [
         *understood,
@@ -161,7 +180,7 @@ def _show_ingested(result: "Ingested", understood: list[str], *, as_json: bool) 
         f"Loaded {files}, adding {result.rows_added:,} records."
         if result.files_loaded
         else "Nothing new to load.",
-        f"{result.site} holds {result.rows_total:,} records of {result.turbines} turbines; "
+        f"{result.site} holds {result.rows_total:,} records of {result.turbines} {units}; "
         f"{result.rows_valid:,} are valid.",
         f"Its settings are in {Site.named(result.site).settings_file}",
         *(f"Rejected: {entry.reason}" for entry in result.rejected),

@@ -15,7 +15,9 @@ from windgauge.workspace import Site
 
 def predict(
     site: SiteArgument,
-    analysis: Annotated[str, typer.Argument(help="Whose model: controls or curves.")],
+    analysis: Annotated[
+        str, typer.Argument(help="Whose model: controls, curves or weather-power.")
+    ],
     file: Annotated[Path, typer.Argument(help="Records, read with the site's settings.")],
     output: Annotated[Path | None, typer.Option(help="Write the CSV here.")] = None,
     home: Home = None,

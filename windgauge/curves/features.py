@@ -123,4 +123,4 @@ def prepare(records: pl.DataFrame, request: CurvesRequest) -> Fleet:
         name, cause = next(iter(skipped.items()))
         raise InputError(f"No turbine gives a power curve. Take {name}: {cause}.")
     problem = TableProblem(designs, EFFORTS[request.effort], request.seed, keeps_predictions=True)
-    return Fleet(turbines, skipped, problem, problem.candidates(pairs))
+    return Fleet(turbines, skipped, problem, [problem.candidate(*pair) for pair in pairs])

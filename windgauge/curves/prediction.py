@@ -11,8 +11,6 @@ from windgauge.modelling.parts import PartsModel
 def predict_curves(model: PartsModel, records: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     """Each record's expected power; and warnings. A gap in a side signal gets its usual value."""
     parts, settings, found, warnings = model.manifest.parts, model.manifest.settings, [], []
-    if "wind_speed_ms" not in records:
-        raise InputError("The model needs wind speed. Give a file that has it.")
     if len(parts) == 1 == records["turbine"].n_unique():
         records = records.with_columns(turbine=pl.lit(min(parts)))
     for (name,), own in (
@@ -21,18 +19,11 @@ def predict_curves(model: PartsModel, records: pl.DataFrame) -> tuple[pl.DataFra
         if name not in parts:
             warnings.append(f"The model has no curve for {name}.")
             continue
-        usual = dict(
-            zip(
-                parts[name].columns[1:],
-                model.training[name][:, 1:-1].mean(axis=0).tolist(),
-                strict=True,
-            )
-        )
-        if lacking := [column for column in usual if not own[column].count()]:
+        own, lacking = model.filled(name, own)
+        if lacking:
             warnings.append(
                 f"For {name} the file gives no {listed(lacking)}; usual values stand in."
             )
-        own = own.with_columns(pl.col(column).fill_null(value) for column, value in usual.items())
         speed, density = pl.col("wind_speed_ms"), pl.col("density").fill_null(air.STANDARD_KG_M3)
         own = own.with_columns(normalised_ms=air.normalised_ms(speed, density))
         predicted = model.predict(name, own)

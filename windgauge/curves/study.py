@@ -15,7 +15,7 @@ from windgauge.curves.result import AgainstManufacturer, Bin, CurvesResult, Mode
 from windgauge.errors import InputError, listed
 from windgauge.modelling.bands import coverage
 from windgauge.modelling.parts import PartsModel
-from windgauge.modelling.search import Search, ranked
+from windgauge.modelling.search import Search, require_any
 
 MEANS_MS = range(4, 12)
 
@@ -65,7 +65,7 @@ def study_curves(
             curve=[Bin(**row) for row in rows.bins.iter_rows(named=True)],
             **_energies(rows, request, manufacturer),
         )
-    ranked(searches, problem.final, list(problem.designs))  # refuses if every search failed
+    require_any(searches)
     warnings = [f"{name} was left out: {cause}." for name, cause in fleet.skipped.items()]
     result = CurvesResult(
         turbines=curves, skipped=fleet.skipped, warnings=warnings + _doubts(fleet, curves)

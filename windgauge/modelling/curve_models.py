@@ -102,8 +102,8 @@ class CurveSVR(_CurveModel):
         if self.condensed:
             cell = np.zeros(len(inputs), int)
             grid = [0.12, *[0.2] * (inputs.shape[1] - 1)] if inputs.shape[1] > 1 else [0.04]
-            grid = np.divide(grid, 1.5 if len(inputs) > 10_000 else 1)  # a trial's fit is smaller
-            for place in np.round(inputs / grid).astype(int).T:
+            fineness = 1.5 if len(inputs) > 10_000 else 1  # a trial's fit is smaller
+            for place in np.round(fineness * inputs / grid).astype(int).T:
                 cell = np.unique(cell * (np.ptp(place) + 1) + place, return_inverse=True)[1]
             weight = np.bincount(cell).astype(float)
             inputs = np.column_stack([np.bincount(cell, v) / weight for v in inputs.T])

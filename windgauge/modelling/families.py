@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+import numpy as np
 from lightgbm import LGBMRegressor
 from optuna.distributions import (
     BaseDistribution,
@@ -11,14 +12,20 @@ from optuna.distributions import (
     FloatDistribution,
     IntDistribution,
 )
+from sklearn.compose import TransformedTargetRegressor
+from sklearn.ensemble import AdaBoostRegressor, RandomForestRegressor
 from sklearn.linear_model import Lasso, LinearRegression, Ridge
 from sklearn.neighbors import KNeighborsRegressor
+from sklearn.neural_network import MLPRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.tree import DecisionTreeRegressor
 
 from windgauge.arrays import Floats
+from windgauge.modelling.clearness import ByClearness
 from windgauge.modelling.curve_models import BinnedCurve, BoostedCurve, CurveSVR
 from windgauge.modelling.daily_ridge import DailyRidge
+from windgauge.modelling.ensembles import LayeredEnsemble, Stack, boosted_forests
 from windgauge.modelling.gaussian_processes import BalancedGP, SparseGP
 
 Params = dict[str, Any]
@@ -43,12 +50,30 @@ def lightgbm(params: Params, seed: int) -> LGBMRegressor:
     return LGBMRegressor(
         **params,
         max_bin=63,
+        importance_type="gain",
         n_jobs=1,
         random_state=seed,
         deterministic=True,
         force_col_wise=True,
         verbose=-1,
     )
+
+
+def network(layers: tuple[int, ...], params: Params, seed: int, rows: int) -> Regressor:
+    """About 3,000 steps of training, however many the rows."""
+    batch = min(256, rows)
+    own = MLPRegressor(
+        hidden_layer_sizes=layers,
+        batch_size=batch,
+        max_iter=max(10, min(200, 3000 * batch // rows)),
+        tol=1e-5,
+        random_state=seed,
+        **params,
+    )
+    model: Regressor = TransformedTargetRegressor(
+        make_pipeline(StandardScaler(), own), transformer=StandardScaler()
+    )
+    return model
 
 
 def _knn(params: Params, _: int, rows: int) -> Regressor:
@@ -70,6 +95,11 @@ TREE_SPACE = {
     "min_child_samples": IntDistribution(10, 100, log=True),
 }
 TREES = {"n_estimators": 100, "learning_rate": 0.07, "num_leaves": 15, "min_child_samples": 30}
+NETWORK_SPACE = {
+    "learning_rate_init": FloatDistribution(0.002, 0.02, log=True),
+    "activation": CategoricalDistribution(["relu", "tanh", "logistic"]),
+}
+NETWORK = {"learning_rate_init": 0.005, "activation": "relu"}
 SVR_SPACE = {
     "kernel": CategoricalDistribution(["rbf", "poly", "linear"]),
     "C": FloatDistribution(0.01, 3, log=True),
@@ -131,6 +161,58 @@ FAMILIES: dict[str, Family] = {
             "noise": FloatDistribution(0.05, 2, log=True),
         },
         {"first": 0.6, "rest": 4.0, "noise": 0.3},
+    ),
+    "small_network": Family(
+        lambda params, seed, rows: network((16,), params, seed, rows), NETWORK_SPACE, NETWORK
+    ),
+    "adaboost_trees": Family(
+        lambda params, seed, _: AdaBoostRegressor(
+            DecisionTreeRegressor(**params), n_estimators=20, learning_rate=0.1, random_state=seed
+        ),
+        first={"max_depth": 8, "min_samples_leaf": 20},
+        fits_itself=True,
+    ),
+    "boosted_forests": Family(
+        lambda params, seed, _: boosted_forests(params["rounds"], seed), fits_itself=True
+    ),
+    "layered": Family(
+        lambda params, seed, _: LayeredEnsemble(**params, random_state=seed), fits_itself=True
+    ),
+    "stack": Family(lambda params, seed, _: Stack(**params, random_state=seed), fits_itself=True),
+    "thesis_forest": Family(
+        lambda params, seed, _: RandomForestRegressor(
+            50, max_samples=0.4, min_samples_leaf=3, random_state=seed, **params
+        ),
+        {"max_depth": IntDistribution(7, 13), "max_features": FloatDistribution(0.3, 0.7)},
+        {"max_depth": 10, "max_features": 0.5},
+    ),
+    "thesis_boosting": Family(
+        lambda params, seed, _: lightgbm(params, seed),
+        {
+            "n_estimators": IntDistribution(50, 200, log=True),
+            "learning_rate": FloatDistribution(0.05, 0.15),
+            "max_depth": IntDistribution(3, 5),
+        },
+        {"n_estimators": 100, "learning_rate": 0.1, "max_depth": 4},
+    ),
+    "thesis_network": Family(
+        lambda params, seed, rows: network((16, 16, 16), params, seed, rows), NETWORK_SPACE, NETWORK
+    ),
+    "clearness": Family(
+        # More rows carry more leaves, so settings tuned on a sample still suit all the rows.
+        lambda params, seed, rows: ByClearness(
+            lightgbm(
+                params
+                | {"num_leaves": int(np.clip(rows**0.5 / 5, 8, 96)), "colsample_bytree": 0.6},
+                seed,
+            )
+        ),
+        {
+            "n_estimators": IntDistribution(150, 260),
+            "learning_rate": FloatDistribution(0.05, 0.09),
+            "min_child_samples": IntDistribution(20, 100, log=True),
+        },
+        {"n_estimators": 200, "learning_rate": 0.07, "min_child_samples": 40},
     ),
     "bins": Family(lambda *_: BinnedCurve()),
     "boosted_bins": Family(

@@ -78,6 +78,13 @@ class PartsModel:
             )
         return pl.DataFrame(columns).fill_nan(None)
 
+    def filled(self, name: str, table: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+        """With usual values in the gaps of all but the first column; and the wholly empty ones."""
+        usual = self.training[name][:, 1:-1].mean(axis=0).tolist()
+        columns = dict(zip(self.manifest.parts[name].columns[1:], usual, strict=True))
+        lacking = [column for column in columns if not table[column].count()]
+        return table.with_columns(pl.col(c).fill_null(v) for c, v in columns.items()), lacking
+
     def example(self) -> pl.DataFrame:
         tables = [
             pl.DataFrame(

@@ -4,7 +4,7 @@ import time as clock
 from base64 import b64decode, b64encode
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import optuna
@@ -25,6 +25,10 @@ class Candidate(BaseModel, frozen=True):
     subject: tuple[str, ...]
     family: str
     stages: tuple[int, ...]  # the outer folds that it competes in; the last stage is all rows
+    fixed: Params = {}  # settings that are not tuned
+
+    def __hash__(self) -> int:
+        return hash((self.subject, self.family, self.stages))
 
     @property
     def name(self) -> str:
@@ -36,9 +40,11 @@ class Rows:
     time: Times
     features: Floats
     target: Floats
+    groups: Ints | None = None  # from 0; test errors are then summed for each too
 
     def at(self, rows: Ints) -> "Rows":
-        return Rows(self.time[rows], self.features[rows], self.target[rows])
+        groups = None if self.groups is None else self.groups[rows]
+        return Rows(self.time[rows], self.features[rows], self.target[rows], groups)
 
 
 class Problem(Protocol):
@@ -64,6 +70,7 @@ class Trial(BaseModel, frozen=True, ser_json_inf_nan="constants"):
 class Tuned(BaseModel, frozen=True):
     trials: list[Trial]
     held_out: Errors
+    by_group: list[Errors] = []
     fit_seconds: float = 0.0
     predicted: str = ""  # for the test rows, as single-precision numbers in base 64
 
@@ -89,7 +96,9 @@ def run_search(problem: Problem, candidate: Candidate) -> Search:
     started, stages = clock.perf_counter(), {}
     for stage in candidate.stages:
         train, test = problem.rows(candidate.subject, stage)
-        trials = tune(candidate.family, train, effort=problem.effort, seed=problem.seed)
+        trials = tune(
+            candidate.family, train, effort=problem.effort, seed=problem.seed, **candidate.fixed
+        )
         stages[stage] = Tuned(trials=trials, held_out=Errors())
         if len(test.target):
             params, began = stages[stage].best.params, clock.thread_time()
@@ -101,16 +110,17 @@ def run_search(problem: Problem, candidate: Candidate) -> Search:
             stages[stage] = Tuned(
                 trials=trials,
                 held_out=_errors(candidate.family, test, predicted),
+                by_group=_by_group(test, predicted),
                 fit_seconds=seconds,
                 predicted=b64encode(kept).decode(),
             )
     return Search(candidate=candidate, stages=stages, seconds=clock.perf_counter() - started)
 
 
-def tune(family: str, train: Rows, *, effort: Effort, seed: int) -> list[Trial]:
+def tune(family: str, train: Rows, *, effort: Effort, seed: int, **fixed: Any) -> list[Trial]:
     """Every trial, scored in blocked folds of the training rows alone."""
-    if FAMILIES[family].fits_itself:
-        return [Trial(params=FAMILIES[family].first, rmse=np.inf)]
+    if FAMILIES[family].fits_itself or (fixed and fixed.keys() >= FAMILIES[family].space.keys()):
+        return [Trial(params=FAMILIES[family].first | fixed, rmse=np.inf)]
     kept = np.linspace(0, len(train.target) - 1, min(len(train.target), effort.tuning_rows))
     train = train.at(kept.round().astype(int))
     folds = [
@@ -118,7 +128,7 @@ def tune(family: str, train: Rows, *, effort: Effort, seed: int) -> list[Trial]:
     ]
 
     def attempt(params: Params) -> Trial:
-        errors = Errors()
+        errors, params = Errors(), params | fixed
         for inner, test in folds:
             model = fitted(family, params, inner.features, inner.target, seed=seed)
             errors += _errors(family, test, model.predict(test.features))
@@ -138,16 +148,27 @@ def tune(family: str, train: Rows, *, effort: Effort, seed: int) -> list[Trial]:
     return trials
 
 
+def require_any(searches: Sequence[Search]) -> Sequence[Search]:
+    if not searches:
+        raise RuntimeError("Every search failed. The run's log has the causes.")
+    return searches
+
+
 def ranked(
     searches: Iterable[Search], stage: int, among: Sequence[tuple[str, ...]]
 ) -> list[Search]:
     """These subjects' searches, best first by that stage's inner folds: never by its test rows."""
-    rivals = [s for s in searches if stage in s.stages and s.candidate.subject in among]
-    if not rivals:
-        raise RuntimeError("Every search failed. The run's log has the causes.")
+    rivals = require_any(
+        [s for s in searches if stage in s.stages and s.candidate.subject in among]
+    )
     return sorted(
         rivals, key=lambda search: (search.stages[stage].best.rmse, search.candidate.name)
     )
+
+
+def _by_group(test: Rows, predicted: Floats) -> list[Errors]:
+    groups = [] if test.groups is None else [test.groups == g for g in range(test.groups.max() + 1)]
+    return [Errors.of(test.target[rows], predicted[rows]) for rows in groups]
 
 
 def _errors(family: str, test: Rows, predicted: Floats) -> Errors:

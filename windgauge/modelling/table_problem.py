@@ -1,6 +1,6 @@
 """The usual problem for the fan-out: tables in time, each split into the same kind of folds."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import polars as pl
 
 from windgauge.arrays import Floats, Times, fingerprint
 from windgauge.modelling.effort import Effort
+from windgauge.modelling.families import Params
 from windgauge.modelling.folds import Fold, time_folds, with_final
 from windgauge.modelling.search import Candidate, Rows, Search
 
@@ -60,11 +61,9 @@ class TableProblem:
         rows, fold = self.designs[subject].rows(), self.folds(subject)[stage]
         return rows.at(fold.train), rows.at(fold.test)
 
-    def candidates(self, pairs: Iterable[tuple[Subject, str]]) -> list[Candidate]:
+    def candidate(self, subject: Subject, family: str, fixed: Params | None = None) -> Candidate:
         stages = tuple(range(self.final + 1))
-        return [
-            Candidate(subject=subject, family=family, stages=stages) for subject, family in pairs
-        ]
+        return Candidate(subject=subject, family=family, stages=stages, fixed=fixed or {})
 
     def held_out(self, search: Search) -> tuple[Floats, Sequence[Fold]]:
         """Each row's prediction by a model that never saw it, or NaN; and the outer folds."""

@@ -2,12 +2,17 @@
 
 import re
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 
 import polars as pl
 from pydantic import BaseModel, field_serializer
 
 from windgauge.readers.clock import ORDER_NAMES
+from windgauge.readers.containers import refusing_damage
+from windgauge.readers.data_file import DataFile
+from windgauge.readers.knmi import is_knmi
+from windgauge.readers.observations import ObservationFile
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.pinning import require_named
 from windgauge.readers.records import Records
@@ -60,11 +65,11 @@ class Inspection(BaseModel, frozen=True):
 
 
 def inspect_file(path: Path, options: ReadingOptions) -> Inspection:
-    source, names, times = ScadaFile(path, options), set[str](), list[datetime]()
+    source, names, times = _opened(path, options), set[str](), list[datetime]()
     sums = {"power_kw": [0.0, 0], "wind_speed_ms": [0.0, 0]}
     require_named([source], options)
     for batch in source.batches():
-        names.update(batch["turbine"].unique())
+        names.update(batch[:, 1].unique())
         times += batch.select(pl.min("time"), last=pl.max("time")).row(0)
         for name in sums.keys() & batch.columns:
             sums[name] = [
@@ -91,6 +96,16 @@ def inspect_file(path: Path, options: ReadingOptions) -> Inspection:
         events=sum(map(len, source.events)),
         warnings=source.warnings,
     )
+
+
+def _opened(path: Path, options: ReadingOptions) -> DataFile:
+    """KNMI's files say what they are. Any other is taken for SCADA."""
+    source = ScadaFile(path, options)
+    with refusing_damage(path.name):
+        is_station = path.suffix.lower() in (".txt", ".zip") and any(
+            map(is_knmi, islice(source.tables(), 1))
+        )
+    return ObservationFile(path, options) if is_station else source
 
 
 def _described(part: Records) -> TableRead:

@@ -22,7 +22,7 @@ class Column:
     index: int
     heading: str
     name: str
-    rank: int
+    rank: float
     unit: Unit | None = None
     zone: str | None = None
     turbine: str | None = None  # in a wide table

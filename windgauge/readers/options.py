@@ -10,7 +10,9 @@ from windgauge.options import Settings
 from windgauge.readers import units as known_units
 from windgauge.readers.zones import zone_named
 
-NAMEABLE = (*canonical.SCADA, "date", *canonical.TURBINE_FACTS, *canonical.EVENT)
+NAMEABLE: tuple[str, ...] = (*canonical.SCADA, "date", *canonical.TURBINE_FACTS, *canonical.EVENT)
+NAMEABLE += ("wind_direction_std_deg", "u_ms", "v_ms")
+NAMEABLE += tuple(name for name in canonical.OBSERVATIONS if name not in NAMEABLE)
 
 
 class Dialect(Settings):

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from windgauge.errors import InputError, listed
 from windgauge.readers.containers import refusing_damage
+from windgauge.readers.data_file import DataFile
 from windgauge.readers.events import Events
 from windgauge.readers.mapping import is_named
 from windgauge.readers.options import NAMEABLE, Format, ReadingOptions
 from windgauge.readers.records import Records
-from windgauge.readers.scada import ScadaFile, TurbineListError
+from windgauge.readers.scada import TurbineListError
 
 
 @dataclass
@@ -22,23 +23,23 @@ class Survey:
     faults: list[str] = field(default_factory=list)
 
 
-def survey(files: Sequence[Path], options: ReadingOptions) -> Survey:
+def survey(sources: Sequence[DataFile]) -> Survey:
     """One format per set of headings. What one file settles is settled for its like."""
     found, seen = Survey(), defaultdict[str, list[Format]](list)
-    for file in files:
+    for source in sources:
         try:
-            with refusing_damage(file.name):
-                for reader in ScadaFile(file, options).readers():
+            with refusing_damage(source.path.name):
+                for reader in source.readers():
                     seen[reader.table.header.signature].append(_format(reader))
         except TurbineListError:
-            found.turbine_lists.append(file)
+            found.turbine_lists.append(source.path)
         except (InputError, OSError) as error:
             found.faults.append(str(error))
     found.formats = [_agreed(formats) for formats in seen.values()]
     return found
 
 
-def require_named(sources: Iterable[ScadaFile], options: ReadingOptions) -> None:
+def require_named(sources: Iterable[DataFile], options: ReadingOptions) -> None:
     """Refuse a --column that fits no file, since it is most likely mistyped."""
     wanted, headings = {name: theirs for name, theirs in options.columns.items() if theirs}, []
     for source in sources if wanted else ():

@@ -62,22 +62,38 @@ _BY_ENDING = {
         Unit("km", "", 1e3),
     ),
 }
+_BY_ENDING["m2"] = (
+    Unit("W/m²", ""),
+    Unit("J/cm²", "", 1 / 0.36, per_interval=True),
+    Unit("Wh/m²", "", per_interval=True),
+    Unit("kWh/m²", "", 1e3, per_interval=True),
+    Unit("kJ/m²", "", 1 / 3.6, per_interval=True),
+    Unit("MJ/m²", "", 1e3 / 3.6, per_interval=True),
+)
+_BY_ENDING["pct"] = (Unit("%", "percent"),)
+_BY_ENDING["oktas"] = (
+    Unit("oktas", "okta octas octants eighths"),
+    Unit("%", "percent", 0.08),
+    Unit("tenths", "", 0.8),
+)
+_BY_ENDING["mm"] = (Unit("mm", "mmh"), Unit("inches", "inch", 25.4))
 _BY_ENDING["latitude"] = _BY_ENDING["longitude"] = (Unit("°", "degrees dege degn wgs84"),)
+
+
+def squashed(text: str) -> str:
+    plain = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold()
+    return re.sub(r"[\W_]", "", plain.replace("°", "deg").replace("%", "pct"))
+
 
 _SPELLED = {
     ending: {
-        re.sub(r"[\W_]", "", spelling.casefold().replace("°", "deg")): unit
+        squashed(spelling): unit
         for unit in units
         for spelling in (unit.name, *unit.spellings.split())
     }
     for ending, units in _BY_ENDING.items()
 }
 SPELLINGS = frozenset(spelling for spelled in _SPELLED.values() for spelling in spelled)
-
-
-def squashed(text: str) -> str:
-    plain = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold()
-    return re.sub(r"[\W_]", "", plain.replace("°", "deg"))
 
 
 def unit_of(column: str, text: str) -> Unit | None:
@@ -93,6 +109,7 @@ def unmistakable(column: str, values: pl.Series) -> Unit | None:
     """For a column with no stated unit: the only one that gives weather found on Earth."""
     middle = values.median()
     bands: dict[str, dict[str, tuple[float, float]]] = {"temperature_c": {"K": (220, 330)}}
+    bands["cloud_oktas"] = {"%": (9.5, 100.5)}
     bands["pressure_hpa"] = {"Pa": (50_000, 110_000), "kPa": (50, 110), "bar": (0.5, 1.1)}
     for name, (low, high) in bands.get(column, {}).items():
         if isinstance(middle, float) and low < middle < high:

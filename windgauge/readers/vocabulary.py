@@ -4,7 +4,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -20,13 +20,15 @@ LONGEST_HEADING = 200
 BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 TRAILING_ZONE = re.compile(r"(?i)[\s_]*((?:utc|gmt)(?:\s*[+-]\s*[\d:]+)?|(?<![a-z])ce?s?t)\s*$")
 CLOCK_PATTERN = re.compile(r"(?i)(?:local(?: time)?|[dmyhsjt]{1,4}(?:[\W_]+[dmyhsjt]{1,4})*|)")
+HEIGHT = re.compile(r"(?i)(?:\bat |@ ?)?(?<!\d)(\d{1,3})(?: ?m[NSEW]?(?![a-z/])|(?![\d]| ?min))")
+DEVIATIONS = {"wind_speed_ms": "wind_speed_std_ms", "wind_direction_deg": "wind_direction_std_deg"}
 TIMES = ("time", "date", "start", "end")
 
 
 @dataclass(frozen=True)
 class Meaning:
     name: str
-    rank: int = USUAL
+    rank: float = USUAL
     unit: Unit | None = None
     zone: str | None = None
 
@@ -38,7 +40,7 @@ def plain(text: str) -> str:
 
 
 def tokens(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", plain(text).replace("°", " deg"))
+    return re.findall(r"[^\W_]+", plain(text).replace("°", " deg").replace("%", " pct"))
 
 
 def own_names() -> str:
@@ -90,6 +92,8 @@ class Vocabulary:
                 for name, headings in listed.items():
                     self._learn(name, headings, rank)
         self._canonical = {meaning.name for meaning in self._names.values()}
+        self._canonical |= {*DEVIATIONS.values()}
+        self._has_heights = "weather" in sections
         self.meaning = lru_cache(200_000)(self._meaning)
 
     def _learn(self, name: str, headings: list[str], rank: int) -> None:
@@ -106,7 +110,17 @@ class Vocabulary:
         if not heading or len(heading) > LONGEST_HEADING:
             return None
         notes = [note.strip() for note in BRACKETS.findall(heading)]
-        return self._time(heading, notes) or self._signal(heading, notes)
+        found = self._time(heading, notes) or self._signal(heading, notes)
+        return found or (self._at_height(heading) if self._has_heights else None)
+
+    def _at_height(self, heading: str) -> Meaning | None:
+        """Nearer to a hub's height is better. Above 300, the number is a pressure level."""
+        height = HEIGHT.search(heading)
+        if not height or int(height[1]) > 300:
+            return None
+        rest = f"{heading[: height.start()]} {heading[height.end() :]}".replace("( )", "")
+        found = self._signal(rest, BRACKETS.findall(rest))
+        return found and replace(found, rank=found.rank + abs(int(height[1]) - 100) / 1000 + 0.01)
 
     def _time(self, heading: str, notes: list[str]) -> Meaning | None:
         """Beside a time's name may stand its zone or its pattern."""
@@ -121,8 +135,6 @@ class Vocabulary:
         return Meaning(found.name, found.rank, zone=next(filter(None, zones.values()), None))
 
     def _signal(self, heading: str, notes: list[str]) -> Meaning | None:
-        if "%" in heading:
-            return None
         stated = [note for note in notes if units.squashed(note) in units.SPELLINGS]
         kept = BRACKETS.sub(
             lambda b: " " if b[1].strip() in stated or b[1].isdigit() else b[0], heading
@@ -156,7 +168,7 @@ class Vocabulary:
 
     def _resolved(self, stem: str, stated: list[str], is_deviation: bool) -> Meaning | None:
         found = self._names.get(stem)
-        if not found or (is_deviation and found.name != "wind_speed_ms"):
+        if not found or (is_deviation and found.name not in DEVIATIONS):
             return None
         name = "power_kw" if found.name == "energy" else found.name
         given = [units.unit_of(name, text) for text in stated]
@@ -167,4 +179,4 @@ class Vocabulary:
         if stem in ("production", "generation", "output") and not unit:
             return None  # power or energy, and nothing tells which
         rank = WEAK + 1 if is_energy else found.rank
-        return Meaning("wind_speed_std_ms" if is_deviation else name, rank, unit)
+        return Meaning(DEVIATIONS[name] if is_deviation else name, rank, unit)

@@ -27,12 +27,17 @@ STYLE: dict[Any, Any] = {
 
 
 def picture(
-    name: str, description: str, draw: Callable[[Axes], None], size: tuple[float, float] = (6, 4)
+    name: str,
+    description: str,
+    draw: Callable[[Axes], None],
+    size: tuple[float, float] = (6, 4),
+    *,
+    polar: bool = False,
 ) -> Picture:
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=size, layout="constrained")
-        draw(figure.subplots())
+        draw(figure.add_subplot(polar=polar))
         svg = io.StringIO()
         figure.savefig(svg, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
     return Picture(name, description, svg.getvalue())

@@ -65,7 +65,7 @@ def prepare(records: pl.DataFrame, pair: Pair, request: WakeRequest) -> Experime
     candidates = [
         # As in the paper, the exact one is tested on the last block alone.
         c.model_copy(update={"stages": c.stages[-2:]}) if c.family == "exact_gp" else c
-        for c in problem.candidates(((name,), family) for name, (family, _) in models.items())
+        for c in (problem.candidate((name,), family) for name, (family, _) in models.items())
     ]
     return Experiment(pair, table, swept, problem, candidates)
 
@@ -84,7 +84,7 @@ def conclude(experiment: Experiment, request: WakeRequest, searches: Sequence[Se
             search.candidate.family, params, rows.features, rows.target, seed=request.seed
         )
         if not importances and search.candidate.family == "lightgbm":
-            gains = model.booster_.feature_importance("gain")  # type: ignore[attr-defined]
+            gains = model.feature_importances_  # type: ignore[attr-defined]
             importances = dict(
                 zip(design.columns, (gains / max(gains.sum(), 1e-9)).tolist(), strict=True)
             )

@@ -31,7 +31,7 @@ def files_version(path: Path) -> str:
 
 
 def clean_version(path: Path, start: datetime | None, end: datetime | None) -> str:
-    """Changes when the turbine list, or the clean records of any month in the period, do."""
+    """Changes when the turbine list, the weather or a month of the period does."""
     with reading(path) as db:
         months = db.execute(
             "SELECT month, digest FROM meta.months "
@@ -39,4 +39,5 @@ def clean_version(path: Path, start: datetime | None, end: datetime | None) -> s
             "AND month < coalesce(?::TIMESTAMPTZ, 'infinity') ORDER BY month",
             [start, end],
         ).fetchall()
-        return fingerprint(months, db.sql("FROM raw.turbines").fetchall())
+        weather = db.sql("SELECT bit_xor(hash(*COLUMNS(*))) FROM raw.weather").fetchall()
+        return fingerprint(months, db.sql("FROM raw.turbines").fetchall(), weather)

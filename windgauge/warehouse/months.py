@@ -34,7 +34,7 @@ def known_months(path: Path) -> list[date]:
 
 def count(path: Path, start: date, end: date) -> int:
     with reading(path) as db:
-        query = f"SELECT count(*) FROM clean.scada WHERE {WITHIN}"
+        query = f"SELECT count(*) FROM meta.records WHERE {WITHIN}"
         return int(db.execute(query, [as_moment(start), as_moment(end)]).fetchall()[0][0])
 
 
@@ -45,16 +45,20 @@ def build_month(
     whole = [as_moment(month), as_moment(next_month(month))]
     part = list(map(as_moment, only)) if only else whole
     with writing(path) as db:
-        schema.stage_month(db, whole[0], whole[1], rules)
-        _north(db, month, enabled=rules.northing)
-        for table in schema.MONTHLY:
+        schema.set_variables(db, month_start=whole[0], month_end=whole[1])
+        tables: tuple[str, ...] = schema.STATION_MONTHLY
+        if not db.sql("FROM raw.observations LIMIT 1").fetchall():
+            tables = schema.MONTHLY
+            schema.stage_month(db, rules)
+            _north(db, month, enabled=rules.northing)
+        for table in tables:
             db.execute(f"DELETE FROM {table} WHERE {WITHIN}", part)
             db.execute(f"INSERT INTO {table} FROM ({schema.sql(table)}) WHERE {WITHIN}", part)
             _check(db, table)
         # A month that was stale stays so until all of it is rebuilt.
         db.execute(
             "UPDATE meta.months SET rules = if(? OR rules = ?, ?, NULL), digest = (SELECT "
-            f"bit_xor(hash(*COLUMNS(* EXCLUDE source_file))) FROM clean.scada WHERE {WITHIN}) "
+            f"bit_xor(hash(*COLUMNS(* EXCLUDE source_file))) FROM {tables[0]} WHERE {WITHIN}) "
             "WHERE month = ?",
             [part == whole, *[fingerprint(dict(rules))] * 2, *whole, month],
         )

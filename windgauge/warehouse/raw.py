@@ -11,6 +11,9 @@ import polars as pl
 from windgauge.errors import InputError
 from windgauge.warehouse.connection import Connection, reading, writing
 
+# By the column that says whose records they are.
+TABLES = {"turbine": "raw.scada", "source": "raw.weather", "station": "raw.observations"}
+
 
 @dataclass(frozen=True)
 class FileState:
@@ -64,7 +67,7 @@ def load_file(
             return None
         if known:
             _mark_stale(db, name)
-            for table in ("raw.scada", "raw.events"):
+            for table in (*TABLES.values(), "raw.events"):
                 db.execute(f"DELETE FROM {table} WHERE source_file = ?", [name])
         rows, months, turbines = _insert(db, name, batches)
         for logged in events:
@@ -92,10 +95,14 @@ def _insert(
     rows, months, turbines = 0, set[date](), set[str]()
     for batch in batches:
         db.register("batch", batch.with_row_index("source_record", rows + 1).to_arrow())
-        db.execute("INSERT INTO raw.scada BY NAME SELECT *, ? AS source_file FROM batch", [name])
-        months.update(batch["time"].dt.date().unique().dt.month_start())
-        turbines.update(batch["turbine"].unique())
+        [key] = TABLES.keys() & batch.columns
+        db.execute(
+            f"INSERT INTO {TABLES[key]} BY NAME SELECT *, ? AS source_file FROM batch", [name]
+        )
         rows += len(batch)
+        if key != "source":  # clean.weather is a view, so no month waits on it
+            months.update(batch["time"].dt.date().unique().dt.month_start())
+            turbines.update(batch[key].unique())
     return rows, sorted(months), sorted(turbines)
 
 

@@ -34,7 +34,7 @@ def holdings(path: Path) -> Holdings:
                 (SELECT count(*) FROM raw.files) AS files, count(DISTINCT turbine) AS turbines,
                 count(*) AS rows, count(*) FILTER (valid) AS rows_valid,
                 min(time) AS start, max(time) AS end
-            FROM clean.scada"""
+            FROM meta.records"""
         )
         return Holdings(**facts.pl().row(0, named=True))
 

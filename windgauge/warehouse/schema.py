@@ -1,6 +1,5 @@
 """The files in `sql/`, the order that they run in, and the warehouse's format version."""
 
-from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import cache
 from importlib.resources import files
@@ -22,6 +21,8 @@ DECLARED = (
     "raw.scada",
     "raw.turbines",
     "raw.events",
+    "raw.weather",
+    "raw.observations",
     "clean.northing",
     "results.runs",
     "results.alerts",
@@ -37,7 +38,17 @@ STAGES = (
 )
 # Each is a SELECT of one month, with its checks in a file beside it.
 MONTHLY = ("clean.scada", "features.power_matrix")
-VIEWS = ("features.operation", "results.controls", "results.uplift", "results.curves")
+STATION_MONTHLY = ("clean.observations",)
+VIEWS = (
+    "meta.records",
+    "features.hours",
+    "clean.weather",
+    "features.farm",
+    "features.operation",
+    "results.controls",
+    "results.uplift",
+    "results.curves",
+)
 
 
 @cache
@@ -47,28 +58,36 @@ def sql(name: str) -> str:
     return (files("windgauge.sql") / layer / f"{table}.sql").read_text(encoding="utf-8")
 
 
-def stage_month(
-    db: duckdb.DuckDBPyConnection, start: datetime, end: datetime, rules: CleaningRules
-) -> None:
-    variables: Mapping[str, object] = {"month_start": start, "month_end": end, **dict(rules)}
+def set_variables(db: duckdb.DuckDBPyConnection, **variables: object) -> None:
     for name, value in variables.items():
         db.execute(f"SET VARIABLE {name} = ?", [value])
+
+
+def stage_month(db: duckdb.DuckDBPyConnection, rules: CleaningRules) -> None:
+    """The month is that of the variables month_start and month_end."""
+    set_variables(db, **dict(rules))
     for stage in STAGES:
         db.execute(sql(stage))
+
+
+def _declare(db: duckdb.DuckDBPyConnection) -> None:
+    """Whatever tables are missing, and all the views."""
+    for table in DECLARED:
+        db.execute(sql(table))
+    never = datetime(2000, 1, 1, tzinfo=UTC)
+    set_variables(db, month_start=never, month_end=never)
+    stage_month(db, CleaningRules())
+    for table in (*MONTHLY, *STATION_MONTHLY):
+        db.execute(f"CREATE TABLE IF NOT EXISTS {table} AS {sql(table)}")
+    for view in VIEWS:
+        db.execute(sql(view))
 
 
 def create(db: duckdb.DuckDBPyConnection) -> None:
     db.begin()
     for layer in LAYERS:
         db.execute(f"CREATE SCHEMA {layer}")
-    for table in DECLARED:
-        db.execute(sql(table))
-    never = datetime(2000, 1, 1, tzinfo=UTC)
-    stage_month(db, never, never, CleaningRules())
-    for table in MONTHLY:
-        db.execute(f"CREATE TABLE {table} AS {sql(table)}")
-    for view in VIEWS:
-        db.execute(sql(view))
+    _declare(db)
     db.execute("INSERT INTO meta.format VALUES (?)", [FORMAT_VERSION])
     db.commit()
 
@@ -78,8 +97,7 @@ def migrate(db: duckdb.DuckDBPyConnection, version: int) -> None:
     db.begin()
     for step in range(version + 1, FORMAT_VERSION + 1):
         db.execute(sql(f"meta.to_format_{step}"))
-    for name in (*DECLARED, *VIEWS):
-        db.execute(sql(name))
+    _declare(db)
     db.execute("UPDATE meta.format SET version = ?", [FORMAT_VERSION])
     db.commit()
 

@@ -65,6 +65,25 @@ def records(
     return found.sort("turbine", "time")
 
 
+def farm_and_weather(
+    path: Path, start: datetime | None, end: datetime | None
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    with reading(path) as db:
+        query = f"FROM features.farm WHERE {PERIOD} ORDER BY time"
+        if (farm := frame(db, query, {"start": start, "end": end})).is_empty():
+            raise _no_data(db)
+        # Rounded, since the order of a parallel sum moves the last digits.
+        return farm.with_columns(pl.col(pl.Float64).round(6)), frame(db, "FROM clean.weather")
+
+
+def station_hours(path: Path, start: datetime | None, end: datetime | None) -> pl.DataFrame:
+    with reading(path) as db:
+        hours = frame(db, f"FROM features.hours WHERE {PERIOD}", {"start": start, "end": end})
+        if hours.is_empty():
+            raise _no_data(db, "clean.observations")
+    return hours.sort("station", "time")
+
+
 def stoppages(path: Path, start: datetime | None, end: datetime | None) -> pl.DataFrame:
     """The records of turbines that were down or held back."""
     with reading(path) as db:
@@ -117,11 +136,16 @@ def _matrices(
 
 
 def _names(db: Connection) -> list[str]:
-    return frame(db, "SELECT DISTINCT turbine FROM clean.scada ORDER BY 1")["turbine"].to_list()
+    return frame(db, "SELECT DISTINCT turbine FROM meta.records ORDER BY 1")["turbine"].to_list()
 
 
-def _no_data(db: Connection) -> InputError:
-    first, last = db.sql("SELECT min(time), max(time) AS last FROM clean.scada").pl().row(0)
+def _no_data(db: Connection, table: str = "clean.scada") -> InputError:
+    first, last = db.sql(f"SELECT min(time), max(time) AS last FROM {table}").pl().row(0)
+    if first is None and _names(db):
+        return InputError(
+            "That is the wrong kind of site: `irradiance` needs one of weather stations, with "
+            "measured irradiance (init with --stations), and the other analyses one of turbines."
+        )
     if first is None:
         return InputError("The site holds no data yet. Load its files with `windgauge ingest`.")
     return InputError(

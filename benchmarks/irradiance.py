@@ -1,0 +1,63 @@
+"""Each coastal KNMI station held out as the target: does its interval hold what it measured?
+
+The target takes no part in training or in calibration. Only our own model is run.
+"""
+
+import json
+
+from benchmarks.datasets import SCRATCH, real_data
+from windgauge.cleaning.rules import CleaningRules
+from windgauge.irradiance.estimate import estimate_target
+from windgauge.irradiance.network import gather
+from windgauge.irradiance.problems import OURS, Plan, settings_of
+from windgauge.irradiance.request import IrradianceRequest
+from windgauge.modelling.search import run_search
+from windgauge.readers.observations import ObservationFile
+from windgauge.readers.options import ReadingOptions
+from windgauge.readers.turbines import read_turbines
+from windgauge.warehouse import months, raw, snapshots
+
+COASTAL = ("235", "270", "310")
+
+
+def main() -> None:
+    folder, warehouse, found = real_data() / "knmi", SCRATCH / "knmi.duckdb", {}
+    for file in sorted(folder.glob("uurgeg_*")):
+        raw.load_file(warehouse, file, ObservationFile(file, ReadingOptions()).batches(), "")
+    raw.replace_turbines(
+        warehouse, read_turbines(folder / "AWS_stationsmetadata.csv", ReadingOptions())
+    )
+    for month in months.stale_months(warehouse, CleaningRules()):
+        months.build_month(warehouse, month, CleaningRules())
+    hours = snapshots.station_hours(warehouse, None, None)
+    for target in COASTAL:
+        request = IrradianceRequest(target=target)
+        plan = Plan.of(gather(hours, request), request)
+        problem, candidates = plan.tuning()
+        tuned = [run_search(problem, c) for c in candidates if c.family == OURS]
+        pooled = plan.unseen_places(tuned)
+        searches = [
+            run_search(pooled.problem, c) for c in pooled.candidates if c.subject[0] != "without"
+        ]
+        own = estimate_target(plan, pooled, searches, settings_of(tuned)).estimate
+        (low, high), annual, measured = (
+            own.interval_kwh_m2,
+            own.annual_kwh_m2,
+            own.measured_annual_kwh_m2,
+        )
+        found[target] = {
+            "kwh_m2": round(annual),
+            "measured_kwh_m2": round(measured),
+            "interval_pct": [round(100 * (end / annual - 1), 1) for end in (low, high)],
+            "held": low <= measured <= high,
+            "years_held": sum(
+                y.interval_kwh_m2[0] <= y.measured_kwh_m2 <= y.interval_kwh_m2[1]
+                for y in own.years.values()
+            ),
+        }
+        print(target, found[target], flush=True)
+    print(json.dumps(found))
+
+
+if __name__ == "__main__":
+    main()

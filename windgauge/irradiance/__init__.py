@@ -1,0 +1,1 @@
+"""Irradiance from ordinary weather observations, after Knibbeler (2019)."""

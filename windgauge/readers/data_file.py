@@ -1,0 +1,94 @@
+"""A user's file of measurements, in any form, as batches of canonical records."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from pathlib import Path
+from typing import ClassVar
+
+import polars as pl
+
+from windgauge.errors import InputError, listed
+from windgauge.readers.containers import refusing_damage
+from windgauge.readers.events import Events, event_columns
+from windgauge.readers.naming import Spellings
+from windgauge.readers.options import ReadingOptions
+from windgauge.readers.records import Records
+from windgauge.readers.table import Table, tables_in
+from windgauge.readers.timeline import time_columns
+from windgauge.readers.vocabulary import vocabulary
+
+
+class DataFile(ABC):
+    """`warnings`, `events` and `parts` are complete once its batches have been read."""
+
+    SECTIONS: ClassVar[tuple[str, ...]]  # of names.toml
+    SIGNALS: ClassVar[tuple[str, ...]]  # the one that matters most comes first
+
+    def __init__(self, path: Path, options: ReadingOptions, known: Spellings | None = None) -> None:
+        self.path, self.options, self._spellings = path, options, known or Spellings()
+        self.warnings: list[str] = []
+        self.events: list[pl.DataFrame] = []
+        self.parts: list[Records] = []
+        self.ignored: list[str] = []
+
+    @abstractmethod
+    def fits(self, found: set[str]) -> bool:
+        """Whether a table with these canonical columns is of this kind."""
+
+    @abstractmethod
+    def lack(self, table: Table) -> InputError:
+        """The refusal of a table that does not fit."""
+
+    def records_of(self, table: Table) -> Records | None:
+        if self.fits({column.name for column in table.recognised}) and time_columns(table):
+            return Records(table, self.SIGNALS, self._spellings)
+        return None
+
+    def tables(self) -> Iterator[Table]:
+        return tables_in(self.path, self.options, vocabulary(*self.SECTIONS))
+
+    def readers(self) -> Iterator[Records | Events]:
+        """One for each table that can be loaded. If there is none, the first one's lack refuses."""
+        lacks, found = [], False
+        for table in self.tables():
+            if records := self.records_of(table):
+                found = True
+                yield records
+            elif "events" in self.SECTIONS and event_columns(table):
+                found = True
+                yield Events(table)
+            else:
+                is_blank = not any(map(any, table.sheet.head))
+                lacks.append(_empty(table.label) if is_blank else self.lack(table))
+                self.ignored.append(table.label)
+        if not found:
+            raise lacks[0] if lacks else _empty(self.path.name)
+        if self.ignored:
+            self.warnings.append(
+                f"Ignored, for want of the needed columns: {listed(self.ignored)}."
+            )
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        with refusing_damage(self.path.name):
+            for reader in self.readers():
+                if isinstance(reader, Events):
+                    self.events.append(reader.read())
+                else:
+                    yield from filter(len, reader.batches())
+                    self.parts.append(reader)
+                self.warnings += reader.warnings
+        if not self.events and not any(part.rows for part in self.parts):
+            raise _empty(self.path.name)
+        if changed := self._spellings.changed:
+            pairs = listed(f"{theirs} = {ours}" for theirs, ours in changed.items())
+            self.warnings.append(f"{self.path.name}: these names were matched: {pairs}.")
+
+    def read(self) -> pl.DataFrame:
+        """All its records at once."""
+        if not (batches := list(self.batches())):
+            raise InputError(f"{self.path.name} is a status log. Give a file with time and power.")
+        return pl.concat(batches, how="diagonal")
+
+
+def _empty(label: str) -> InputError:
+    return InputError(f"{label} is empty: it holds no records. Export it again, or remove it.")

@@ -1,0 +1,1 @@
+"""A farm's power from the weather, after Chen's cluster-based ensembles."""
