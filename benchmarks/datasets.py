@@ -8,13 +8,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from windgauge import demo
-from windgauge.cleaning.rules import CleaningRules
+from windgauge.api import loading
 from windgauge.files import write_whole
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.scada import ScadaFile
-from windgauge.readers.turbines import read_turbines
 from windgauge.simulator import simulate_farm
-from windgauge.warehouse import months, raw
 
 SCRATCH = Path(__file__).parents[1] / "build" / "benchmarks"
 SDWPF = {"farm52": "farm52_2020_30min.parquet", "farm134": "farm134_2021_10min_power_only.parquet"}
@@ -66,15 +64,8 @@ def era5_file() -> Path:
 
 
 def load(warehouse: Path, scada: Path, turbines: Path | None = None) -> Path:
-    """The data work of `ingest`, without Prefect."""
-    for file in sorted({*scada.iterdir()} - {turbines}) if scada.is_dir() else [scada]:
-        raw.load_file(warehouse, file, ScadaFile(file, ReadingOptions()).batches(), "")
-    if turbines:
-        listed = read_turbines(turbines, ReadingOptions(), raw.turbine_names(warehouse))
-        raw.replace_turbines(warehouse, listed)
-    while stale := months.stale_months(warehouse, CleaningRules()):
-        months.build_month(warehouse, stale[0], CleaningRules())
-    return warehouse
+    files = sorted({*scada.iterdir()} - {turbines}) if scada.is_dir() else [scada]
+    return loading.load(warehouse, [ScadaFile(file, ReadingOptions()) for file in files], turbines)
 
 
 def warehouse_of(farm: str) -> Path:

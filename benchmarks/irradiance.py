@@ -6,7 +6,7 @@ The target takes no part in training or in calibration. Only our own model is ru
 import json
 
 from benchmarks.datasets import SCRATCH, real_data
-from windgauge.cleaning.rules import CleaningRules
+from windgauge.api.loading import load
 from windgauge.irradiance.estimate import estimate_target
 from windgauge.irradiance.network import gather
 from windgauge.irradiance.problems import OURS, Plan, settings_of
@@ -14,21 +14,15 @@ from windgauge.irradiance.request import IrradianceRequest
 from windgauge.modelling.search import run_search
 from windgauge.readers.observations import ObservationFile
 from windgauge.readers.options import ReadingOptions
-from windgauge.readers.turbines import read_turbines
-from windgauge.warehouse import months, raw, snapshots
+from windgauge.warehouse import snapshots
 
 COASTAL = ("235", "270", "310")
 
 
 def main() -> None:
     folder, warehouse, found = real_data() / "knmi", SCRATCH / "knmi.duckdb", {}
-    for file in sorted(folder.glob("uurgeg_*")):
-        raw.load_file(warehouse, file, ObservationFile(file, ReadingOptions()).batches(), "")
-    raw.replace_turbines(
-        warehouse, read_turbines(folder / "AWS_stationsmetadata.csv", ReadingOptions())
-    )
-    for month in months.stale_months(warehouse, CleaningRules()):
-        months.build_month(warehouse, month, CleaningRules())
+    sources = [ObservationFile(file, ReadingOptions()) for file in sorted(folder.glob("uurgeg_*"))]
+    load(warehouse, sources, folder / "AWS_stationsmetadata.csv")
     hours = snapshots.station_hours(warehouse, None, None)
     for target in COASTAL:
         request = IrradianceRequest(target=target)

@@ -65,7 +65,11 @@ def _update(name: str) -> SiteNight:
         if rules.monitor and not settings.data.stations:
             inputs = tasks.inputs_of(site, settings.monitor or MonitorRequest())
             jobs.append(_job(site, "monitor", inputs, partial(_watch, site, settings.monitor)))
-        return SiteNight(**dict(loaded), jobs=jobs, stale=tasks.staleness(site, rules))
+        return SiteNight(
+            **dict(loaded),
+            jobs=jobs,
+            stale=rules.staleness(results.holdings(site.warehouse_file).end),
+        )
     except Exception as error:
         return SiteNight(site=name, error=tasks.cause(error))
 

@@ -1,8 +1,9 @@
 """clean → features and sweep → tuned searches → the gain, through uplift → report and results."""
 
+from functools import partial
+
 from prefect import flow
 
-from windgauge.errors import InputError
 from windgauge.flows.uplift import uplift
 from windgauge.options import SiteName
 from windgauge.report.wake import wake_sections
@@ -11,7 +12,8 @@ from windgauge.tasks.fan_out import fan_out
 from windgauge.tasks.publish import draw, publish
 from windgauge.tasks.tracked import tracking
 from windgauge.tasks.uplift import fetch_operation
-from windgauge.tasks.wake import compare_models, fetch_experiment, gain_request, with_gain
+from windgauge.tasks.wake import compare_models, fetch_experiment
+from windgauge.wake.gain import with_gain
 from windgauge.wake.request import WakeRequest
 from windgauge.wake.result import WakeResult
 
@@ -25,11 +27,5 @@ def wake(site: SiteName, request: WakeRequest) -> WakeResult:
     with tracking(place, "wake", request, experiment.problem) as run:
         searches, failures = fan_out(run, experiment.problem, experiment.candidates)
         study = compare_models(experiment, request, searches)
-        if toggled := gain_request(farm, study, request):
-            try:
-                study = with_gain(study, uplift(site, toggled))
-            except InputError as error:
-                study = with_gain(study, str(error))
-        elif study.result.steered:
-            study = with_gain(study, "That takes an upgrade_on column that switches.")
+        study = with_gain(study, farm, request, partial(uplift, site))
         return publish(run, request, study.result, draw(run, wake_sections, study), failures)

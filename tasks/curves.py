@@ -20,9 +20,7 @@ from windgauge.workspace import Site
 def fetch_fleet(site: Site, request: CurvesRequest) -> tuple[Fleet, PowerCurve | None]:
     promised = read_curve(Path(request.manufacturer)) if request.manufacturer else None
     records = snapshots.records(site.warehouse_file, *request.period(), request.turbines)
-    return prepare(records, request), None if promised is None else PowerCurve(
-        *promised.to_numpy().T
-    )
+    return prepare(records, request), promised
 
 
 choose_curves = step("choose curves, and sum their energy")(study_curves)

@@ -1,6 +1,7 @@
 """The one runner behind every analysis: a Prefect task per tuned search."""
 
 import os
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,7 @@ def fan_out(
 
     Each is saved as it ends, so a repeated or interrupted run does only what is left.
     """
-    folder = Site.named(run.site).searches
+    folder, started = Site.named(run.site).searches, time.perf_counter()
     files = {candidate: folder / f"{_key(problem, candidate)}.json" for candidate in candidates}
     done = {c: search for c in candidates if (search := _saved(files[c]))}
     reused, warnings = list(done.values()), []
@@ -59,6 +60,7 @@ def fan_out(
                 run.log_failure(candidate, outcome)
                 warnings.append(f"The search {candidate.name} failed and was left out: {outcome}")
             advance(count, len(futures))
+    say(f"Tuned {len(futures)} searches in {time.perf_counter() - started:.1f} s")
     return [done[candidate] for candidate in candidates if candidate in done], sorted(warnings)
 
 

@@ -15,6 +15,7 @@ from windgauge.readers.scada import TurbineListError
 from windgauge.readers.vocabulary import own_names
 from windgauge.site_settings import SiteSettings
 from windgauge.sources import options_for, site_files, site_turbines
+from windgauge.tasks.front_page import write_front_page
 from windgauge.tasks.step import step
 from windgauge.warehouse import months, raw, results, snapshots
 from windgauge.workspace import Site
@@ -117,6 +118,7 @@ def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list
     if not held.rows:
         reasons = [entry.reason for entry in rejected] or warnings
         raise InputError(" ".join(reasons[:5]))
+    write_front_page(site)
     added = [load.rows_added for load in loads if load.rows_added is not None]
     warnings = warnings + load_warnings(loads)
     known = set(snapshots.layout(site.warehouse_file)["turbine"])

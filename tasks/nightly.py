@@ -1,7 +1,6 @@
 """What a night did, and telling people about it."""
 
 import os
-from datetime import UTC, datetime
 from typing import Literal
 
 from prefect.artifacts import create_markdown_artifact
@@ -17,8 +16,8 @@ from windgauge.monitor.ledger import updated
 from windgauge.monitor.request import MonitorRequest
 from windgauge.monitor.result import MonitorResult
 from windgauge.monitor.watch import default_start
-from windgauge.nightly_settings import NightlyRules
 from windgauge.options import Request, as_moment
+from windgauge.tasks.front_page import write_front_page
 from windgauge.tasks.ingest import Rejected
 from windgauge.tasks.step import step
 from windgauge.tasks.tracked import as_markdown
@@ -141,16 +140,9 @@ def watch_request(site: Site, given: MonitorRequest | None) -> MonitorRequest | 
 def settle_alerts(site: Site, result: MonitorResult) -> list[str]:
     ledger = updated(stored_alerts(site.warehouse_file), result)
     store_alerts(site.warehouse_file, ledger.alerts)
+    write_front_page(site)
     news = {"": ledger.raised, " closed": ledger.closed, " withdrawn": ledger.withdrawn}
     return [f"Alert{what}: {alert.sentence()}" for what, own in news.items() for alert in own]
-
-
-def staleness(site: Site, rules: NightlyRules) -> str | None:
-    newest = results.holdings(site.warehouse_file).end
-    hours = (datetime.now(UTC) - newest).total_seconds() / 3600 if newest else 0
-    if hours <= rules.stale_data_hours:
-        return None
-    return f"The data are stale: they end on {newest:%Y-%m-%d}, {hours / 24:,.1f} days ago."
 
 
 @step("notify")

@@ -12,6 +12,7 @@ from windgauge.options import Request
 from windgauge.report.page import Section, render
 from windgauge.report.site import funnel_section
 from windgauge.spreadsheet import as_csv
+from windgauge.tasks.front_page import write_front_page
 from windgauge.tasks.step import step
 from windgauge.tasks.tracked import conclude
 from windgauge.tracking import registry
@@ -81,4 +82,5 @@ def publish(
         request_json=request.model_dump_json(),
         result_json=result.model_dump_json(),
     )
+    write_front_page(site)
     return result

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["library", "tasks", "flows", "deployments", "cli"]
+LAYERS = ["library", "api", "tasks", "flows", "deployments", "cli"]
 SOURCES = [
     file
     for folder in ("windgauge", "tasks", "flows", "deployments", "sql")
@@ -30,7 +30,7 @@ def imports(file):
 
 
 def layer(name):
-    return LAYERS.index(name) if name in LAYERS else 4 * (name == "__main__")
+    return LAYERS.index(name) if name in LAYERS else 5 * (name == "__main__")
 
 
 def test_imports_run_one_way():
@@ -42,7 +42,7 @@ def test_imports_run_one_way():
                 if rest[0] in STORES.values():
                     assert own == rest[0] or layer(own) > 0, file
             assert top not in STORES or STORES[top] == own, file
-            assert not top.startswith("prefect") or layer(own) > 0, file
+            assert not top.startswith("prefect") or layer(own) > 1, file
             assert top != "matplotlib" or own == "report", file
 
 

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from windgauge.arrays import Floats
 
+BATCH_CELLS = 2_000_000  # a large farm's years would take gigabytes at once
+
 
 def signed_deg(angle_deg: ArrayLike) -> Floats:
     """The same angle in [-180, 180)."""
@@ -24,6 +26,8 @@ def circular_median_deg(angles_deg: ArrayLike) -> float:
 
 def circular_mean_deg(angles_deg: Floats) -> Floats:
     """Each row's mean direction in [0, 360), ignoring NaN; NaN where the row has none."""
+    if angles_deg.size > BATCH_CELLS and len(angles_deg) > 1:
+        return np.concatenate([circular_mean_deg(half) for half in np.array_split(angles_deg, 2)])
     radians = np.radians(angles_deg)
     east, north = np.nansum(np.sin(radians), axis=1), np.nansum(np.cos(radians), axis=1)
     mean = np.degrees(np.arctan2(east, north, dtype=float)) % 360

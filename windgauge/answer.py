@@ -4,6 +4,17 @@ from abc import abstractmethod
 
 from pydantic import BaseModel
 
+Interval = tuple[float, float]
+
+
+def amount(value: float) -> str:
+    """For a 5 kW turbine as for a 5 MW one."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def span(interval: Interval, form: str = "+.2f") -> str:
+    return f"{interval[0]:{form}} to {interval[1]:{form}}"
+
 
 class Answer(BaseModel, frozen=True):
     site: str = ""

@@ -20,6 +20,8 @@ class PowerMatrix:
 
     def at(self, rows: Mask) -> Self:
         """Only these times."""
+        if rows.all():
+            return self
         values: dict[str, Any] = {field.name: getattr(self, field.name) for field in fields(self)}
         values |= {k: v[rows] for k, v in values.items() if isinstance(v, np.ndarray)}
         return replace(self, **values)
@@ -28,7 +30,7 @@ class PowerMatrix:
     def fingerprint(self) -> str:
         return fingerprint(self.time, self.turbines, self.power_kw)
 
-    @property
+    @cached_property
     def step_hours(self) -> float:
         return float(np.median(np.diff(self.time) / np.timedelta64(1, "h")))
 

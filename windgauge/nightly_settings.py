@@ -1,6 +1,6 @@
 """The parts of `site.toml` that say what runs each night."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 from pydantic import Field
 
@@ -41,6 +41,12 @@ class NightlyRules(Settings):
     notify: str | None = Field(
         None, description='A Prefect block to tell of trouble, such as "slack-webhook/operations".'
     )
+
+    def staleness(self, newest: datetime | None) -> str | None:
+        hours = (datetime.now(UTC) - newest).total_seconds() / 3600 if newest else 0
+        if hours <= self.stale_data_hours:
+            return None
+        return f"The data are stale: they end on {newest:%Y-%m-%d}, {hours / 24:,.1f} days ago."
 
 
 class NamedCampaign(UpliftRequest):

@@ -29,8 +29,12 @@ def simulate_farm(
     start: datetime = datetime(2022, 1, 1, tzinfo=UTC),
     outage_share: float = 0.02,
     drift_pct: float = 0.5,
+    weather_seed: int | None = None,
 ) -> SimulatedFarm:
-    """Canonical records of turbines T01, T02, … on a rough grid, five rotors apart."""
+    """Canonical records of turbines T01, T02, … on a rough grid, five rotors apart.
+
+    With a `weather_seed`, `seed` gives the farm alone, so that it can be simulated in parts.
+    """
     rng = np.random.default_rng(seed)
     steps, step_h = days * 1440 // step_minutes, step_minutes / 60
 
@@ -44,11 +48,17 @@ def simulate_farm(
     side = int(np.ceil(np.sqrt(turbines)))
     grid = np.column_stack(np.divmod(np.arange(turbines), side))
     xy = (5 * grid + rng.uniform(-0.7, 0.7, grid.shape)) * ROTOR_M
+    sites = None if weather_seed is None else rng.normal(1, 0.02, turbines)
+    rng = rng if weather_seed is None else np.random.default_rng([seed, weather_seed])
     east, north = (wander(24, 2) * 5.2 + [-3.5, -2.0]).T
     direction = np.degrees(np.arctan2(east, north)) % 360
     nearness = np.exp(-np.linalg.norm(xy[:, None] - xy, axis=2) / 1500)
     gusts = wander(0.7, turbines) @ np.linalg.cholesky(nearness).T
-    free = np.hypot(east, north)[:, None] * rng.normal(1, 0.02, turbines) * (1 + 0.06 * gusts)
+    free = (
+        np.hypot(east, north)[:, None]
+        * (rng.normal(1, 0.02, turbines) if sites is None else sites)
+        * (1 + 0.06 * gusts)
+    )
     wind = free * (1 - _wake_deficits(xy)[direction.astype(int) % 360] * (free < 14))
     efficiency = 1 + drift_pct / 100 * wander(24 * 60, turbines)
     power = np.minimum(power_curve_kw(wind) * efficiency, RATED_KW)

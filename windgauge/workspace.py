@@ -53,6 +53,10 @@ class Site:
         return self.folder / "warehouse.duckdb"
 
     @property
+    def front_page(self) -> Path:
+        return self.folder / "index.html"
+
+    @property
     def reports(self) -> Path:
         return self.folder / "reports"
 

@@ -85,7 +85,7 @@ def test_weather_from_another_year_is_refused_with_both_ranges():
 
 
 def test_tukey_and_friedman_tell_a_real_difference_from_the_seasons():
-    errors = RNG.uniform(0.1, 0.5, 8) + np.c_[[0, 0, 0.05]] + RNG.normal(0, 0.005, (3, 8))
+    errors = RNG.uniform(0.1, 0.5, 8) * np.c_[[1, 1, 1.2]] * RNG.normal(1, 0.02, (3, 8))
     _, same, worse = evaluation.tukey_intervals(errors, 0)
-    assert same[0] < 0 < same[1] < worse[0] < 0.05 < worse[1]
+    assert same[0] < 0 < same[1] < worse[0] < 20 < worse[1]
     assert evaluation.friedman_p(errors) < 0.01

@@ -1,28 +1,21 @@
 """The analyses' commands."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from windgauge.cli.running import answer
+from windgauge.cli.running import analysis
 from windgauge.cli.shared import (
-    AsJson,
-    Effort,
     End,
-    Home,
-    Seed,
-    SiteArgument,
     Start,
-    given,
     pairs,
 )
 from windgauge.controls.request import ControlsRequest
-from windgauge.environment import configure
 from windgauge.uplift.request import PlanRequest, UpliftRequest
 
 
+@analysis(ControlsRequest)
 def controls(
-    site: SiteArgument,
     k: Annotated[str, typer.Option("--k", help="How many controls: 5, or a range such as 3-7.")],
     start: Start = None,
     end: End = None,
@@ -34,18 +27,17 @@ def controls(
     budget: Annotated[
         int | None, typer.Option(help="With more sets than this (2 billion), use a swap search.")
     ] = None,
-    effort: Effort = "standard",
-    seed: Seed = 0,
-    home: Home = None,
-    as_json: AsJson = False,
-) -> None:
+) -> dict[str, Any]:
     """Pick the K turbines that best predict the rest."""
-    configure(home)
-    request = ControlsRequest(
-        **given(k=k, start=start, end=end, include=include, exclude=exclude, budget=budget),
-        **given(clustering=clustering, effort=effort, seed=seed),
-    )
-    answer("controls", site, request, as_json=as_json)
+    return {
+        "k": k,
+        "start": start,
+        "end": end,
+        "include": include,
+        "exclude": exclude,
+        "budget": budget,
+        "clustering": clustering,
+    }
 
 
 Upgraded = Annotated[str, typer.Option(metavar="LIST", help="The turbines that get the upgrade.")]
@@ -53,8 +45,8 @@ Controls = Annotated[str, typer.Option(metavar="LIST", help="Untouched turbines.
 Level = Annotated[float, typer.Option(help="How often the interval should hold the truth.")]
 
 
+@analysis(UpliftRequest)
 def uplift(
-    site: SiteArgument,
     upgraded: Upgraded,
     start: Annotated[str, typer.Option(metavar="DATE", help="When the upgrade or toggling began.")],
     end: End = None,
@@ -81,41 +73,41 @@ def uplift(
     level: Level = 0.9,
     price: Annotated[float | None, typer.Option(help="Money per MWh.")] = None,
     cost: Annotated[float | None, typer.Option(help="The upgrade's whole cost.")] = None,
-    effort: Effort = "standard",
-    seed: Seed = 0,
-    home: Home = None,
-    as_json: AsJson = False,
-) -> None:
+) -> dict[str, Any]:
     """Measure what an upgrade gained, with an interval calibrated on placebos."""
-    configure(home)
-    request = UpliftRequest(
-        **given(upgraded=upgraded, start=start, end=end, controls=controls, level=level),
-        **given(dates=pairs(date, option="--date", example="T01=2024-03-31")),
-        **given(settling_days=settling_days, baseline_start=baseline_start),
-        **given(toggle=toggle or bool(toggle_minutes), toggle_minutes=toggle_minutes),
-        **given(off_first=off_first, settling_minutes=settling_minutes),
-        **given(price=price, cost=cost, effort=effort, seed=seed),
-    )
-    answer("uplift", site, request, as_json=as_json)
+    return {
+        "upgraded": upgraded,
+        "start": start,
+        "end": end,
+        "controls": controls,
+        "level": level,
+        "dates": pairs(date, option="--date", example="T01=2024-03-31"),
+        "settling_days": settling_days,
+        "baseline_start": baseline_start,
+        "toggle": toggle or bool(toggle_minutes),
+        "toggle_minutes": toggle_minutes,
+        "off_first": off_first,
+        "settling_minutes": settling_minutes,
+        "price": price,
+        "cost": cost,
+    }
 
 
+@analysis(PlanRequest)
 def plan(
-    site: SiteArgument,
     upgraded: Upgraded,
     controls: Controls = "",
     keep: Annotated[int | None, typer.Option(help="The most controls to keep untouched.")] = None,
     start: Start = None,
     end: End = None,
     level: Level = 0.9,
-    effort: Effort = "standard",
-    seed: Seed = 0,
-    home: Home = None,
-    as_json: AsJson = False,
-) -> None:
+) -> dict[str, Any]:
     """Before the upgrade: which controls to keep, and how long until a gain can be seen."""
-    configure(home)
-    request = PlanRequest(
-        **given(upgraded=upgraded, controls=controls, keep=keep, start=start, end=end),
-        **given(level=level, effort=effort, seed=seed),
-    )
-    answer("plan", site, request, as_json=as_json)
+    return {
+        "upgraded": upgraded,
+        "controls": controls,
+        "keep": keep,
+        "start": start,
+        "end": end,
+        "level": level,
+    }

@@ -139,6 +139,7 @@ def status(
         if held.end:
             facts["Period"] = f"{held.start:%Y-%m-%d} to {held.end:%Y-%m-%d %H:%M} UTC"
             facts["Newest record"] = f"{age_days:,.1f} days old"
+        facts["Front page"] = str(Site.named(name).front_page)
         for run in runs:
             facts[run.analysis] = f"{run.finished_at:%Y-%m-%d}: {run.answer} {run.report}"
         lines += ["", name, *aligned(facts)]
@@ -183,6 +184,7 @@ def _show_ingested(result: "Ingested", understood: list[str], *, as_json: bool) 
         f"{result.site} holds {result.rows_total:,} records of {result.turbines} {units}; "
         f"{result.rows_valid:,} are valid.",
         f"Its settings are in {Site.named(result.site).settings_file}",
+        f"Its front page is {Site.named(result.site).front_page}",
         *(f"Rejected: {entry.reason}" for entry in result.rejected),
     ]
     show(result, lines, as_json=as_json, warnings=result.warnings)

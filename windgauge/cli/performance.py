@@ -1,19 +1,18 @@
 """The commands about each turbine's own performance: `curves` and `monitor`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from windgauge.cli.running import answer
-from windgauge.cli.shared import AsJson, Effort, End, Home, Seed, SiteArgument, Start, given
+from windgauge.cli.running import analysis
+from windgauge.cli.shared import End, Start
 from windgauge.curves.request import CurvesRequest
-from windgauge.environment import configure
 from windgauge.monitor.request import MonitorRequest
 
 
+@analysis(CurvesRequest)
 def curves(
-    site: SiteArgument,
     turbine: Annotated[str, typer.Option(metavar="LIST", help="Else all of them.")] = "",
     start: Start = None,
     end: End = None,
@@ -30,38 +29,30 @@ def curves(
     exact_svr: Annotated[
         bool, typer.Option("--exact-svr", help="Fit the SVRs on every row. Slow.")
     ] = False,
-    effort: Effort = "standard",
-    seed: Seed = 0,
-    home: Home = None,
-    as_json: AsJson = False,
-) -> None:
+) -> dict[str, Any]:
     """Learn each turbine's power curve, and its annual energy."""
-    configure(home)
     scale, _, shape = (weibull or "").partition(",")
-    request = CurvesRequest(
-        **given(turbines=turbine, start=start, end=end, cut_out_ms=cut_out, elevation_m=elevation),
-        **given(weibull_scale_ms=scale or None, weibull_shape=shape or None, exact_svr=exact_svr),
-        **given(
-            manufacturer=manufacturer and str(manufacturer.resolve()), effort=effort, seed=seed
-        ),
-    )
-    answer("curves", site, request, as_json=as_json)
+    return {
+        "turbines": turbine,
+        "start": start,
+        "end": end,
+        "cut_out_ms": cut_out,
+        "elevation_m": elevation,
+        "weibull_scale_ms": scale or None,
+        "weibull_shape": shape or None,
+        "exact_svr": exact_svr,
+        "manufacturer": manufacturer and str(manufacturer.resolve()),
+    }
 
 
+@analysis(MonitorRequest)
 def monitor(
-    site: SiteArgument,
     start: Annotated[
         str | None,
         typer.Option(metavar="DATE", help="First day watched. It learns from the time before."),
     ] = None,
     end: End = None,
     loss: Annotated[float, typer.Option(help="The loss to catch quickly, in percent.")] = 5,
-    effort: Effort = "standard",
-    seed: Seed = 0,
-    home: Home = None,
-    as_json: AsJson = False,
-) -> None:
+) -> dict[str, Any]:
     """Find turbines that have begun to lose energy."""
-    configure(home)
-    request = MonitorRequest(**given(start=start, end=end, loss_pct=loss, effort=effort, seed=seed))
-    answer("monitor", site, request, as_json=as_json)
+    return {"start": start, "end": end, "loss_pct": loss}

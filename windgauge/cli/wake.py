@@ -1,17 +1,16 @@
 """`wake`: how far steering moved a wake."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from windgauge.cli.running import answer
-from windgauge.cli.shared import AsJson, Effort, End, Home, Seed, SiteArgument, Start, given
-from windgauge.environment import configure
+from windgauge.cli.running import analysis
+from windgauge.cli.shared import End, Start
 from windgauge.wake.request import WakeRequest
 
 
+@analysis(WakeRequest)
 def wake(
-    site: SiteArgument,
     upstream: Annotated[str, typer.Option(metavar="TURBINE", help="It casts and steers the wake.")],
     downstream: Annotated[str, typer.Option(metavar="TURBINE", help="It stands in that wake.")],
     references: Annotated[
@@ -21,15 +20,14 @@ def wake(
     turbulence: Annotated[float, typer.Option(help="Its intensity, for the sweep.")] = 0.1,
     start: Start = None,
     end: End = None,
-    effort: Effort = "standard",
-    seed: Seed = 0,
-    home: Home = None,
-    as_json: AsJson = False,
-) -> None:
+) -> dict[str, Any]:
     """Measure how far steering moved a wake, and what the pair gained."""
-    configure(home)
-    request = WakeRequest(
-        **given(upstream=upstream, downstream=downstream, references=references, start=start),
-        **given(wind_speed_ms=wind_speed, turbulence=turbulence, end=end, effort=effort, seed=seed),
-    )
-    answer("wake", site, request, as_json=as_json)
+    return {
+        "upstream": upstream,
+        "downstream": downstream,
+        "references": references,
+        "start": start,
+        "wind_speed_ms": wind_speed,
+        "turbulence": turbulence,
+        "end": end,
+    }

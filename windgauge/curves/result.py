@@ -4,7 +4,7 @@ from statistics import fmean
 
 from pydantic import BaseModel
 
-from windgauge.answer import Answer
+from windgauge.answer import Answer, amount
 
 
 class ModelScore(BaseModel, frozen=True):
@@ -45,11 +45,6 @@ class TurbineCurve(BaseModel, frozen=True):
     weibull_aep_mwh: float | None = None
     manufacturer: AgainstManufacturer | None = None
     curve: list[Bin]
-
-
-def amount(value: float) -> str:
-    """For a 5 kW turbine as for a 5 MW one."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 class CurvesResult(Answer, frozen=True):

@@ -11,7 +11,8 @@ from windgauge.irradiance.interval import LEVEL, LOG_BIAS, Margins, margins
 from windgauge.irradiance.problems import OURS, POOLED_ROWS, STATION, THESIS, TIME, FanOut, Plan
 from windgauge.irradiance.result import Estimate, Total
 from windgauge.irradiance.scores import predictions
-from windgauge.modelling.families import Params, fitted
+from windgauge.modelling.families import fitted
+from windgauge.modelling.recipes import Params
 from windgauge.modelling.search import Search
 
 J_CM2_PER_KWH_M2 = 360

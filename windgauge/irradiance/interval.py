@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from scipy.stats import t as student
 
-LEVEL, FEW_STATIONS, UNCALIBRATED = 0.95, 4, 0.15
+LEVEL, FEW_STATIONS, UNCALIBRATED = 0.9, 4, 0.15
 LOG_BIAS = (pl.sum("estimate") / pl.sum("j_cm2")).log()
 
 

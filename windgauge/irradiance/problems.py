@@ -12,7 +12,7 @@ from windgauge.irradiance import features
 from windgauge.irradiance.network import Network
 from windgauge.irradiance.request import IrradianceRequest
 from windgauge.modelling.effort import EFFORTS, Effort
-from windgauge.modelling.families import Params
+from windgauge.modelling.recipes import Params
 from windgauge.modelling.search import Candidate, Rows, Search
 from windgauge.modelling.table_problem import Subject
 

@@ -4,8 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel
 
-from windgauge.answer import Answer
-from windgauge.uplift.result import Interval, span
+from windgauge.answer import Answer, Interval, span
 
 
 class ModelScore(BaseModel, frozen=True):

@@ -8,8 +8,9 @@ import polars as pl
 
 from windgauge.irradiance.problems import THESIS, FanOut, Plan
 from windgauge.irradiance.result import ModelScore
-from windgauge.modelling.families import Params, fitted
+from windgauge.modelling.families import fitted
 from windgauge.modelling.metrics import Errors
+from windgauge.modelling.recipes import Params
 from windgauge.modelling.search import Search
 
 

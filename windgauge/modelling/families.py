@@ -2,21 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
 
 import numpy as np
-from lightgbm import LGBMRegressor
 from optuna.distributions import (
     BaseDistribution,
     CategoricalDistribution,
     FloatDistribution,
     IntDistribution,
 )
-from sklearn.compose import TransformedTargetRegressor
 from sklearn.ensemble import AdaBoostRegressor, RandomForestRegressor
 from sklearn.linear_model import Lasso, LinearRegression, Ridge
-from sklearn.neighbors import KNeighborsRegressor
-from sklearn.neural_network import MLPRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.tree import DecisionTreeRegressor
@@ -27,13 +22,20 @@ from windgauge.modelling.curve_models import BinnedCurve, BoostedCurve, CurveSVR
 from windgauge.modelling.daily_ridge import DailyRidge
 from windgauge.modelling.ensembles import LayeredEnsemble, Stack, boosted_forests
 from windgauge.modelling.gaussian_processes import BalancedGP, SparseGP
-
-Params = dict[str, Any]
-
-
-class Regressor(Protocol):
-    def fit(self, features: Floats, target: Floats, /) -> Any: ...
-    def predict(self, features: Floats, /) -> Any: ...
+from windgauge.modelling.recipes import (
+    DAILY_SPACE,
+    NETWORK,
+    NETWORK_SPACE,
+    SVR_FIRST,
+    SVR_SPACE,
+    TREE_SPACE,
+    TREES,
+    Params,
+    Regressor,
+    knn,
+    lightgbm,
+    network,
+)
 
 
 @dataclass(frozen=True)
@@ -44,70 +46,6 @@ class Family:
     fits_itself: bool = False  # it has nothing to tune, and is too slow for inner folds
     by_day: bool = False  # judged by its error in daily means; never compare it with the others
 
-
-def lightgbm(params: Params, seed: int) -> LGBMRegressor:
-    """On one core, since the fan-out runs a search on each."""
-    return LGBMRegressor(
-        **params,
-        max_bin=63,
-        importance_type="gain",
-        n_jobs=1,
-        random_state=seed,
-        deterministic=True,
-        force_col_wise=True,
-        verbose=-1,
-    )
-
-
-def network(layers: tuple[int, ...], params: Params, seed: int, rows: int) -> Regressor:
-    """About 3,000 steps of training, however many the rows."""
-    batch = min(256, rows)
-    own = MLPRegressor(
-        hidden_layer_sizes=layers,
-        batch_size=batch,
-        max_iter=max(10, min(200, 3000 * batch // rows)),
-        tol=1e-5,
-        random_state=seed,
-        **params,
-    )
-    model: Regressor = TransformedTargetRegressor(
-        make_pipeline(StandardScaler(), own), transformer=StandardScaler()
-    )
-    return model
-
-
-def _knn(params: Params, _: int, rows: int) -> Regressor:
-    model: Regressor = KNeighborsRegressor(
-        **params | {"n_neighbors": min(params["n_neighbors"], rows)}
-    )
-    return model
-
-
-DAILY_SPACE = {
-    "day_weight": FloatDistribution(6, 24, log=True),
-    "shrink": FloatDistribution(0.1, 0.6, log=True),
-}
-
-TREE_SPACE = {
-    "n_estimators": IntDistribution(50, 200, log=True),
-    "learning_rate": FloatDistribution(0.04, 0.2, log=True),
-    "num_leaves": IntDistribution(6, 31, log=True),
-    "min_child_samples": IntDistribution(10, 100, log=True),
-}
-TREES = {"n_estimators": 100, "learning_rate": 0.07, "num_leaves": 15, "min_child_samples": 30}
-NETWORK_SPACE = {
-    "learning_rate_init": FloatDistribution(0.002, 0.02, log=True),
-    "activation": CategoricalDistribution(["relu", "tanh", "logistic"]),
-}
-NETWORK = {"learning_rate_init": 0.005, "activation": "relu"}
-SVR_SPACE = {
-    "kernel": CategoricalDistribution(["rbf", "poly", "linear"]),
-    "C": FloatDistribution(0.01, 3, log=True),
-    "epsilon": FloatDistribution(0.001, 0.05, log=True),
-    "scale": FloatDistribution(0.4, 2, log=True),
-    "degree": IntDistribution(2, 5),
-}
-SVR_FIRST = {"kernel": "rbf", "C": 0.2, "epsilon": 0.005, "scale": 0.8, "degree": 3}
 
 FAMILIES: dict[str, Family] = {
     "daily_kernel": Family(
@@ -143,7 +81,7 @@ FAMILIES: dict[str, Family] = {
         {"alpha": 1.0},
     ),
     "knn": Family(
-        _knn,
+        knn,
         {
             "n_neighbors": IntDistribution(4, 60, log=True),
             "weights": CategoricalDistribution(["uniform", "distance"]),

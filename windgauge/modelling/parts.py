@@ -11,7 +11,8 @@ from pydantic import BaseModel
 
 from windgauge.arrays import Floats
 from windgauge.modelling.bands import Band
-from windgauge.modelling.families import Params, Regressor, fitted
+from windgauge.modelling.families import fitted
+from windgauge.modelling.recipes import Params, Regressor
 from windgauge.modelling.search import Search
 from windgauge.modelling.stored import MODEL_FORMAT
 from windgauge.modelling.table_problem import TableProblem

@@ -12,9 +12,10 @@ from pydantic import BaseModel
 
 from windgauge.arrays import Floats, Ints, Times
 from windgauge.modelling.effort import Effort
-from windgauge.modelling.families import FAMILIES, Params, fitted
+from windgauge.modelling.families import FAMILIES, fitted
 from windgauge.modelling.folds import time_folds
 from windgauge.modelling.metrics import Errors
+from windgauge.modelling.recipes import Params
 
 optuna.logging.set_verbosity(optuna.logging.WARNING)
 

@@ -15,7 +15,8 @@ from pydantic import BaseModel
 
 from windgauge.arrays import Floats
 from windgauge.modelling.fallback import Fallback
-from windgauge.modelling.families import Params, Regressor, fitted
+from windgauge.modelling.families import fitted
+from windgauge.modelling.recipes import Params, Regressor
 
 MODEL_FORMAT = 1
 

@@ -9,8 +9,8 @@ import polars as pl
 
 from windgauge.arrays import Floats, Times, fingerprint
 from windgauge.modelling.effort import Effort
-from windgauge.modelling.families import Params
 from windgauge.modelling.folds import Fold, time_folds, with_final
+from windgauge.modelling.recipes import Params
 from windgauge.modelling.search import Candidate, Rows, Search
 
 Subject = tuple[str, ...]

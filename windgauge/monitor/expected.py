@@ -35,11 +35,12 @@ class Reference:
         temperature = unknown if farm.temperature_c is None else row_medians(farm.temperature_c)
         likeness = pairwise_r2(farm.power_kw[rows], intercept=True)
         np.fill_diagonal(likeness, 0)
+        running = np.isfinite(farm.power_kw[rows]).mean(axis=0)
+        likeness *= running > 0.25 * running[:, None]
         return cls(farm, rows, direction, temperature, likeness, seed)
 
     def neighbours(self, turbine: int) -> list[int]:
-        running = np.isfinite(self.farm.power_kw[self.rows]).mean(axis=0)
-        likeness = self.likeness[turbine] * (running > 0.25 * running[turbine])
+        likeness = self.likeness[turbine]
         return [int(j) for j in np.argsort(-likeness)[:NEIGHBOURS] if likeness[j] > 0.5]
 
     def by_curve(self, turbine: int) -> Floats:
@@ -86,7 +87,8 @@ class Reference:
         context = np.nan_to_num([days, np.sin(radians), np.cos(radians)]).T
         features = np.column_stack([context, Fallback().fit(others[learn]).transform(others)])
         rough = DailyRidge(waves=0, context=True).fit(features[learn], power[learn])
-        kept = _usual(power, rough.predict(features), learn)
+        expected[learn] = rough.predict(features[learn])
+        kept = _usual(power, expected, learn)
         model = DailyRidge(day_weight=4, context=True, random_state=self.seed)
         expected[known] = model.fit(features[kept], power[kept]).predict(features[known])
         return expected

@@ -4,8 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel
 
-from windgauge.answer import Answer
-from windgauge.curves.result import amount
+from windgauge.answer import Answer, amount
 from windgauge.errors import listed
 
 

@@ -1,5 +1,6 @@
 """From a farm's operation to its alerts."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -7,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from windgauge.arrays import Floats, Times
+from windgauge.cores import cores
 from windgauge.errors import InputError, listed
 from windgauge.farm import Operation
 from windgauge.monitor.daily import LARGEST_SEASON, Daily, season
@@ -42,13 +44,26 @@ def watch(farm: Operation, stoppages: pl.DataFrame, request: MonitorRequest) -> 
     day = (farm.time - begin) // DAY
     before, day = int(-day[0]), day - day[0]
     reference = Reference.of(farm, day < before, request.seed)
-    by_curve, by_neighbours, stopped = [], [], {}
-    for j, name in enumerate(farm.turbines):
-        own, others = reference.by_curve(j), reference.by_neighbours(j)
-        by_curve.append(Daily.of(farm.power_kw[:, j], own, day, reference.rows))
-        by_neighbours.append(Daily.of(farm.power_kw[:, j], others, day, reference.rows))
-        rows = stoppages.filter(pl.col("turbine") == name, pl.col("time") >= start)
-        stopped[name] = _stoppages(farm, rows, np.where(np.isnan(others), own, others))
+
+    def compared(j: int) -> tuple[Daily, Daily, list[Stoppage]]:
+        own, others, power = (
+            reference.by_curve(j),
+            reference.by_neighbours(j),
+            farm.power_kw[:, j].copy(),
+        )
+        rows = stoppages.filter(pl.col("turbine") == farm.turbines[j], pl.col("time") >= start)
+        lost = _stoppages(farm, rows, np.where(np.isnan(others), own, others))
+        return (
+            Daily.of(power, own, day, reference.rows),
+            Daily.of(power, others, day, reference.rows),
+            lost,
+        )
+
+    with ThreadPoolExecutor(cores()) as pool:
+        by_curve, by_neighbours, lost = zip(
+            *pool.map(compared, range(len(farm.turbines))), strict=True
+        )
+    stopped = dict(zip(farm.turbines, lost, strict=True))
     watched, skipped = {}, {}
     for j, name in enumerate(farm.turbines):
         shared = season([by_curve[k] for k in reference.neighbours(j)], int(day[-1]) + 1)

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-import polars as pl
-
+from windgauge.curves.energy import PowerCurve
 from windgauge.errors import InputError
 from windgauge.readers.lists import read_list
 from windgauge.readers.options import ReadingOptions
@@ -11,7 +10,7 @@ from windgauge.readers.options import ReadingOptions
 COLUMNS = ("wind_speed_ms", "power_kw")
 
 
-def read_curve(path: Path) -> pl.DataFrame:
+def read_curve(path: Path) -> PowerCurve:
     table, _ = read_list(
         path,
         ReadingOptions(),
@@ -26,4 +25,4 @@ def read_curve(path: Path) -> pl.DataFrame:
         raise InputError(
             f"{path.name} is no power curve. Give three wind speeds or more, each once, with power."
         )
-    return table
+    return PowerCurve(*table.to_numpy().T)

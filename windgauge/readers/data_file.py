@@ -22,6 +22,7 @@ class DataFile(ABC):
     """`warnings`, `events` and `parts` are complete once its batches have been read."""
 
     SECTIONS: ClassVar[tuple[str, ...]]  # of names.toml
+    UNNAMED: ClassVar[str] = "turbine"  # whose records they are, in a frame that does not say
     SIGNALS: ClassVar[tuple[str, ...]]  # the one that matters most comes first
 
     def __init__(self, path: Path, options: ReadingOptions, known: Spellings | None = None) -> None:

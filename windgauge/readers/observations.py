@@ -13,6 +13,7 @@ from windgauge.readers.table import Table
 
 
 class ObservationFile(DataFile):
+    UNNAMED = "station"
     SECTIONS, SIGNALS = ("observations",), OBSERVATIONS
 
     def fits(self, found: set[str]) -> bool:

@@ -11,6 +11,7 @@ from windgauge.readers.table import Table
 
 
 class WeatherFile(DataFile):
+    UNNAMED = "weather"
     SECTIONS, SIGNALS = ("weather",), (*WEATHER, "u_ms", "v_ms")
 
     def fits(self, found: set[str]) -> bool:

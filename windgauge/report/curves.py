@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
-from windgauge.curves.result import amount
+from windgauge.answer import amount
 from windgauge.curves.study import MEANS_MS, CurvesStudy
 from windgauge.modelling.families import fitted
 from windgauge.report.drawing import BLUE, GREEN, GREY, ORANGE, PINK, legend_above, picture

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
+from windgauge.answer import span
 from windgauge.irradiance.result import Estimate, ModelScore
 from windgauge.irradiance.study import IrradianceStudy
 from windgauge.report.drawing import (
@@ -20,7 +21,6 @@ from windgauge.report.drawing import (
     picture,
 )
 from windgauge.report.page import Picture, Section, Table
-from windgauge.uplift.result import span
 
 KM_PER_DEGREE, THESIS_OFFSHORE_J_CM2 = 111.2, 73.1
 STYLES = {

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
-from windgauge.curves.result import amount
+from windgauge.answer import amount
 from windgauge.monitor.watch import MonitorStudy
 from windgauge.report.drawing import BLUE, GREY, ORANGE, RED, date_axis, legend_above, picture
 from windgauge.report.page import Picture, Section, Table

@@ -23,6 +23,12 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class Link:
+    text: str
+    href: str
+
+
+@dataclass(frozen=True)
 class Table:
     headings: Sequence[str]
     rows: Sequence[Sequence[object]]

@@ -7,12 +7,13 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
+from windgauge.answer import span
 from windgauge.errors import listed
 from windgauge.report.drawing import BLUE, GREY, ORANGE, RED, SKY, date_axis, legend_above, picture
 from windgauge.report.page import Section, Table
 from windgauge.report.site import farm_map
 from windgauge.uplift.measure import UpliftStudy
-from windgauge.uplift.result import BinGain, UpliftResult, span
+from windgauge.uplift.result import BinGain, UpliftResult
 
 
 def uplift_sections(study: UpliftStudy, layout: pl.DataFrame) -> list[Section]:

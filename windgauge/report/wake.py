@@ -5,10 +5,10 @@ import polars as pl
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
+from windgauge.answer import span
 from windgauge.report.drawing import BLUE, ORANGE, legend_above, picture
 from windgauge.report.page import Section, Table
 from windgauge.report.site import farm_map
-from windgauge.uplift.result import span
 from windgauge.wake.study import WakeStudy
 
 BIN_DEG, BIN_ROWS = 2, 15

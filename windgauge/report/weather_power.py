@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
+from windgauge.answer import span
 from windgauge.report.drawing import BLUE, GREY, RED, date_axis, legend_above, picture
 from windgauge.report.page import Section, Table
-from windgauge.uplift.result import span
 from windgauge.weather_power.result import Clusters
 from windgauge.weather_power.study import WeatherPowerStudy
 
@@ -59,15 +59,21 @@ def weather_power_sections(study: WeatherPowerStudy, _: pl.DataFrame) -> list[Se
             f"holds zero is not shown to be worse than the best.{friedman}",
             [picture("errors", "Each model's error", errors, (7, 1 + 0.28 * len(models)))],
             Table(
-                ["Model", "NMAE", "NRMSE", "Fit (CPU s)", "NMAE less the best's (95 %)"],
+                [
+                    "Model",
+                    "NMAE",
+                    "NRMSE",
+                    "Fit (CPU s)",
+                    "Above the best's NMAE (%), 95 % interval",
+                ],
                 [
                     [
                         name,
                         f"{one.nmae:.4f}",
                         f"{one.nrmse:.4f}",
                         f"{one.fit_seconds:.2f}",
-                        span(one.tukey_interval, "+.4f")
-                        if one.tukey_interval and name != result.best
+                        span(one.tukey_interval_pct, "+.1f")
+                        if one.tukey_interval_pct and name != result.best
                         else "–",
                     ]
                     for name, one in models.items()

@@ -7,7 +7,8 @@ import numpy as np
 
 from windgauge.arrays import Floats, Ints, Mask
 from windgauge.modelling.daily_ridge import DailyRidge, scatter_kw
-from windgauge.modelling.families import FAMILIES, Params, fitted
+from windgauge.modelling.families import FAMILIES, fitted
+from windgauge.modelling.recipes import Params
 from windgauge.uplift.campaign import MIN_OFF_ROWS, MIN_ON_ROWS, Campaign
 from windgauge.uplift.robust import tamed
 from windgauge.uplift.schedule import LEFT_OUT, ON

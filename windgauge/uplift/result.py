@@ -5,10 +5,8 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from windgauge.answer import Answer
+from windgauge.answer import Answer, Interval, span
 from windgauge.errors import listed
-
-Interval = tuple[float, float]
 
 
 class Gain(BaseModel, frozen=True):
@@ -71,10 +69,6 @@ class Planted(BaseModel, frozen=True):
     gain_pct: float
     unplanted_pct: float
     recovered_pct: float
-
-
-def span(interval: Interval, form: str = "+.2f") -> str:
-    return f"{interval[0]:{form}} to {interval[1]:{form}}"
 
 
 class UpliftResult(Answer, Estimate, frozen=True):

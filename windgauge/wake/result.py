@@ -2,9 +2,8 @@
 
 from pydantic import BaseModel
 
-from windgauge.answer import Answer
+from windgauge.answer import Answer, Interval, span
 from windgauge.errors import listed
-from windgauge.uplift.result import Interval, span
 
 
 class Deflection(BaseModel, frozen=True):

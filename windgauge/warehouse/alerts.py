@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from windgauge.monitor.result import Alert
+from windgauge.monitor.result import Alert, MonitorResult
 from windgauge.warehouse.connection import reading, writing
 
 
@@ -10,6 +10,14 @@ def stored_alerts(path: Path) -> list[Alert]:
     with reading(path) as db:
         rows = db.sql("FROM results.alerts ORDER BY start_time, turbine").fetchall()
     return [Alert(**dict(zip(Alert.model_fields, row, strict=True))) for row in rows]
+
+
+def current_alerts(path: Path) -> list[Alert]:
+    """Those that `nightly` has raised, or else those of the last `monitor` run."""
+    with reading(path) as db:
+        query = "SELECT arg_max(result, finished_at) FROM results.runs WHERE analysis = 'monitor'"
+        [(last,)] = db.sql(query).fetchall()
+    return stored_alerts(path) or (MonitorResult.model_validate_json(last).alerts if last else [])
 
 
 def store_alerts(path: Path, alerts: list[Alert]) -> None:

@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 from scipy import stats
 
+from windgauge.answer import Interval
 from windgauge.arrays import Floats
-from windgauge.uplift.result import Interval
 
 LEVEL, PERIOD_ROWS = 0.95, 50
 
@@ -32,8 +32,12 @@ def friedman_p(errors: Floats) -> float | None:
 
 
 def tukey_intervals(errors: Floats, best: int) -> list[Interval | None]:
-    """Of each model's mean error less the best one's. Periods are blocks, as in Friedman's test."""
-    models, periods = errors.shape
+    """By what percentage each model's error exceeds the best one's.
+
+    Periods are blocks, as in Friedman's test. In logarithms, one poor model's large errors do not
+    widen every interval.
+    """
+    (models, periods), errors = errors.shape, np.log(errors.clip(1e-12))
     if min(models, periods) < 2:
         return [None] * models
     rest = errors - errors.mean(axis=0) - errors.mean(axis=1, keepdims=True) + errors.mean()
@@ -41,6 +45,5 @@ def tukey_intervals(errors: Floats, best: int) -> list[Interval | None]:
     half = stats.studentized_range.ppf(LEVEL, models, freedom) * np.sqrt(
         (rest**2).sum() / freedom / periods
     )
-    return [
-        (float(gap - half), float(gap + half)) for gap in errors.mean(axis=1) - errors[best].mean()
-    ]
+    gaps = errors.mean(axis=1) - errors[best].mean()
+    return [(low, high) for low, high in (100 * np.expm1(gaps[:, None] + [-half, half])).tolist()]

@@ -2,8 +2,7 @@
 
 from pydantic import BaseModel
 
-from windgauge.answer import Answer
-from windgauge.uplift.result import Interval
+from windgauge.answer import Answer, Interval
 
 
 class Score(BaseModel, frozen=True):
@@ -16,7 +15,7 @@ class Score(BaseModel, frozen=True):
 class ModelScore(Score, frozen=True):
     fit_seconds: float
     by_period: dict[str, Score]  # quarters and years
-    tukey_interval: Interval | None  # of its NMAE less the best model's
+    tukey_interval_pct: Interval | None  # of its NMAE over the best model's
 
 
 class Clusters(BaseModel, frozen=True):

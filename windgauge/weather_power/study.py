@@ -13,8 +13,8 @@ from windgauge.modelling.bands import coverage
 from windgauge.modelling.clusterings import cluster_count
 from windgauge.modelling.effort import EFFORTS
 from windgauge.modelling.ensembles import CLUSTERINGS
-from windgauge.modelling.families import Params
 from windgauge.modelling.parts import PartsModel
+from windgauge.modelling.recipes import Params
 from windgauge.modelling.search import Candidate, Search, require_any
 from windgauge.modelling.table_problem import Design, Subject, TableProblem
 from windgauge.weather_power import evaluation, features
@@ -132,7 +132,7 @@ def conclude(comparison: Comparison, searches: Sequence[Search]) -> WeatherPower
             nrmse=search.held_out.rmse / mean_kw,
             fit_seconds=sum(stage.fit_seconds for stage in search.stages.values()) / problem.final,
             by_period={period: Score(nmae=a, nrmse=b) for period, a, b in periods.iter_rows()},
-            tukey_interval=tukey,
+            tukey_interval_pct=tukey,
         )
     paper, clusters = problem.designs["linear",].rows(), None
     if "stack" in models:

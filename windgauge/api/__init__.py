@@ -1,0 +1,31 @@
+"""Each analysis as a function from frames to a typed result, with no server and no workspace.
+
+Data may be a polars or pandas frame, or a file's path. They pass through the same reader and
+cleaning as a site's. Further keywords are the command's options, under their names in `site.toml`.
+"""
+
+from windgauge.api.analyses import (
+    controls,
+    curves,
+    irradiance,
+    monitor,
+    plan,
+    uplift,
+    wake,
+    weather_power,
+)
+from windgauge.api.loading import read
+from windgauge.errors import InputError
+
+__all__ = [
+    "InputError",
+    "controls",
+    "curves",
+    "irradiance",
+    "monitor",
+    "plan",
+    "read",
+    "uplift",
+    "wake",
+    "weather_power",
+]
