@@ -21,6 +21,12 @@ guides AS (
     SELECT signal, day, turbine FROM readings GROUP BY signal, day, turbine
     QUALIFY row_number() OVER (PARTITION BY signal, day ORDER BY count(*) DESC, turbine) = 1
 ),
+-- Materialised, or the planner may pair every compass with every other before it picks the guides.
+guiding AS MATERIALIZED (
+    SELECT signal, time, any_value(reading_deg) AS reading_deg
+    FROM readings SEMI JOIN guides USING (signal, day, turbine)
+    GROUP BY ALL
+),
 differences AS (
     SELECT
         own.turbine,
@@ -29,7 +35,7 @@ differences AS (
         avg(sin(radians(own.reading_deg - guide.reading_deg))) AS east,
         avg(cos(radians(own.reading_deg - guide.reading_deg))) AS north
     FROM readings AS own
-    JOIN (FROM readings SEMI JOIN guides USING (signal, day, turbine)) AS guide USING (signal, time)
+    JOIN guiding AS guide USING (signal, time)
     GROUP BY ALL
     HAVING count(*) >= 6
 )

@@ -258,6 +258,8 @@ def _transfers(models: dict[str, ModelScore], places: pl.DataFrame) -> list[Pict
                 color=STYLES[name][0],
                 marker=STYLES[name][1],
             )
+        low, high = axes.dataLim.intervaly
+        axes.set_ylim(low - (high - low) / 2 - 0.01, high + 0.01)
         axes.set_xlabel("Relative error, by the bearing of the scored station")
 
     return [

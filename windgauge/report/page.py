@@ -43,9 +43,17 @@ class Section:
     table: Table | None = None
 
 
+def _unbroken(value: object) -> object:
+    """No line may end between a number and its percent sign."""
+    return value.replace(" %", "\N{NO-BREAK SPACE}%") if isinstance(value, str) else value
+
+
 def render(title: str, answer: Answer, sections: Sequence[Section], *, credit: str | None) -> str:
     templates = Environment(
-        loader=PackageLoader("windgauge.report"), autoescape=True, undefined=StrictUndefined
+        loader=PackageLoader("windgauge.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_unbroken,
     )
     return templates.get_template("page.html").render(
         title=title,

@@ -1,5 +1,6 @@
 """Opening a site's DuckDB file: briefly, behind a lock, and in one transaction."""
 
+import os
 import shutil
 import time
 from collections.abc import Iterator
@@ -15,8 +16,8 @@ from windgauge.warehouse import schema
 
 LOCK_WAIT_S = 1800
 OUTSIDER_WAIT_S = 10
+MEMORY = "1GB"  # DuckDB spills beside the file past this
 CONFIG: dict[str, str | bool | int | float | list[str]] = {
-    "memory_limit": "1GB",  # DuckDB spills beside the file past this
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
 }
@@ -59,6 +60,11 @@ def _locked(path: Path) -> Iterator[None]:
             yield
     except Timeout:
         raise MachineError(f"Another run has held {path} for too long. Try again.") from None
+    except duckdb.OutOfMemoryException:
+        raise MachineError(
+            f"{path} is as it was: a step needed more memory than DuckDB is given. Set "
+            "WINDGAUGE_DUCKDB_MEMORY, such as to 4GB, and run it again."
+        ) from None
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
         raise MachineError(
             f"{path} could not be used, and is as it was: {error} "
@@ -120,7 +126,10 @@ def _when_free(path: Path, *, read_only: bool) -> Connection:
     deadline = time.monotonic() + OUTSIDER_WAIT_S
     while True:
         try:
-            return duckdb.connect(path, read_only=read_only, config=CONFIG)
+            memory = os.environ.get("WINDGAUGE_DUCKDB_MEMORY") or MEMORY
+            return duckdb.connect(
+                path, read_only=read_only, config=CONFIG | {"memory_limit": memory}
+            )
         except duckdb.IOException as error:
             if "not a valid DuckDB" in str(error):
                 raise InputError(f"{path} is not a warehouse. Restore it from a backup.") from None
