@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo up test lint constraints
+.PHONY: install demo up test lint constraints bench-peers
 
 install: $(READY)
 
@@ -29,6 +29,9 @@ lint: $(READY)
 	rm -rf build/typed && mkdir -p build/typed
 	cp -R windgauge build/typed/ && cp -R deployments flows sql tasks build/typed/windgauge/
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p windgauge
+
+bench-peers: $(READY)
+	$(BIN)/python -m benchmarks.peers
 
 constraints: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate pyproject.toml -o constraints.txt

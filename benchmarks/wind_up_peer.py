@@ -1,6 +1,22 @@
-"""wind-up's side of `benchmarks.wind_up`. It runs in wind-up's environment, without windgauge.
+"""wind-up's side of `benchmarks.peers`. It runs in wind-up's environment, without windgauge.
 
 The test turbine is compared with every other turbine, the year from START against the year before.
+
+Departures from wind-up's defaults, which make its CPU time a lower bound:
+
+- 3 bootstraps, not 400, so its interval means little.
+- No figures. Plots are off, and the plot functions that it calls regardless do nothing.
+
+Changes to the data, without which it does not run:
+
+- Generator speed is missing, so it is a constant that passes the rpm filters.
+- Shutdown duration is missing, so a record with no power in wind above 4 m/s counts as shut down.
+- Wind speeds are raised to at least 0.01 m/s.
+- Of records with the same time and turbine, the first is kept.
+
+Settings that have no default: normal pitch is −10° to 40°, wind speed bins are 1 m/s wide, and the
+year before START serves for detrending and as the long-term distribution. It is given no northing
+corrections.
 """
 
 import argparse
