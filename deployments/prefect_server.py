@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 
 from windgauge.deployments.processes import Child, child, python, when_parent_ends
 from windgauge.files import creating_once
+from windgauge.importing import importing
 from windgauge.workspace import home
 
 
@@ -47,10 +48,11 @@ def prefect_server(
 
 
 def _serve(host: str, port: str, kind: str) -> None:
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with importing():
+        import uvicorn
+        from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=kind != "full", final=True)
+        app = create_app(ephemeral=kind != "full", final=True)
     server = uvicorn.Server(
         uvicorn.Config(app, host, int(port), log_level="warning", timeout_graceful_shutdown=2)
     )

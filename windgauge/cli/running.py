@@ -10,6 +10,7 @@ from typing import Any
 
 from windgauge.cli.shared import AsJson, Effort, Home, Seed, SiteArgument, answer_lines, given, show
 from windgauge.environment import configure
+from windgauge.importing import importing
 from windgauge.options import Request
 from windgauge.workspace import Site
 
@@ -22,7 +23,8 @@ def flows(*names: str) -> Iterator[list[Any]]:
     found: list[Any] = []
 
     def load() -> None:
-        found.extend(getattr(import_module(f"windgauge.flows.{name}"), name) for name in names)
+        with importing():
+            found.extend(getattr(import_module(f"windgauge.flows.{name}"), name) for name in names)
 
     with redirect_stdout(sys.stderr), orchestrated(meanwhile=load):
         yield found
