@@ -96,7 +96,13 @@ def test_both_servers_want_the_password_and_listen_on_loopback_alone(up):
 
 def test_deployments_have_typed_parameters_that_reject_nonsense(up):
     names = {deployment["name"] for deployment in up.api("deployments/filter")}
-    assert names == {"nightly", "backfill", "ingest", "controls", "plan", "uplift"}
+    assert names == {"nightly", "backfill", "ingest", "controls", "plan", "uplift"} | {
+        "curves",
+        "monitor",
+        "wake",
+        "weather-power",
+        "irradiance",
+    }
     assert up.deployment("nightly")["schedules"][0]["schedule"]["timezone"] == "Europe/Paris"
     backfill = up.deployment("backfill")
     start = backfill["parameter_openapi_schema"]["properties"]["start"]

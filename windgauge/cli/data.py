@@ -83,7 +83,8 @@ def new_site(site: Site, settings: SiteSettings) -> Iterator[None]:
         stored = site.settings()
         asked = settings.data.model_dump(exclude_none=True)
         same_files = stored.data.model_dump(include=set(asked)) == asked
-        if not same_files or stored.reading.with_formats([]) != settings.reading:
+        readings = stored.reading.with_formats([]), stored.weather_reading
+        if not same_files or readings != (settings.reading, settings.weather_reading):
             raise InputError(
                 f"The site {site.name} exists, with other files or options. Edit "
                 f"{site.settings_file} and run `windgauge ingest {site.name}`, or use a new name."

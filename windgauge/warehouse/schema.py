@@ -10,7 +10,7 @@ import duckdb
 from windgauge.cleaning.rules import CleaningRules
 from windgauge.errors import InputError
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 LAYERS = ("meta", "raw", "clean", "features", "results")
 DECLARED = (
