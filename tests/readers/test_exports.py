@@ -150,7 +150,7 @@ def test_times(read, stamp):
         (table("time,power", "lots"), "holds text"),
         (table("time,power,ws", "5", "7") + table("time,ws,power", "7", "5"), "another table"),
         ("time,which,power\n" + "".join(f"{TIMES[0]},t{n},{n}\n" for n in range(20)), "turbine="),
-        (gzip.compress(table("time,power", "5").encode())[:-9], "cut short"),
+        (gzip.compress(table("time,power", "5").encode(), mtime=0)[:-9], "cut short"),
         ("", "empty"),
         (bytes(range(256)) * 9, "not a table"),
     ],
