@@ -136,7 +136,7 @@ def test_a_failed_search_is_survived_and_finished_ones_are_not_repeated(
         (("controls", "farm", "--k", "7"), "at most 6"),
         (("controls", "farm", "--k", "0"), "k"),
         (("controls", "farm", "--k", "many"), "like 5"),
-        (("controls", "farm", "--k", "2", "--include", "T2"), "Did you mean 'T02'"),
+        (("controls", "farm", "--k", "2", "--include", "T02x"), "Did you mean 'T02'"),
         (("controls", "farm", "--k", "2", "--include", "T02", "--exclude", "T02"), "both"),
         (("controls", "farm", "--k", "2", "--end", "2022-01-02"), "too little data"),
         (("controls", "farm", "--k", "2", "--start", "2030-01-01"), "2022-01-01 to 2022-02-14"),

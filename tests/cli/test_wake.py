@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 from windgauge.tasks.wake import fetch_experiment
@@ -23,7 +24,12 @@ def test_deflection_gain_models_and_report(windgauge, site_name, tmp_path):
     assert at["interval_diameters"][0] < trial.true_deflection(-20) < at["interval_diameters"][1]
     assert result["models"]["lightgbm_vane"]["rmse"] < result["models"]["lightgbm_none"]["rmse"]
     assert max(result["importances"], key=result["importances"].get) == "off_deg"
-    assert result["gain"]["interval_pct"][0] > 0
+    power, is_pair = pl.col("power_kw"), pl.col("turbine").is_in(["U", "D"])
+    shares = farm.scada.group_by("upgrade_on").agg(
+        power.filter(is_pair).sum() / power.filter(~is_pair).sum()
+    )
+    off, on = shares.sort("upgrade_on")["power_kw"]
+    assert result["gain"]["uplift_pct"] == pytest.approx(100 * (on / off - 1), abs=0.5)
     assert "validated on simulation only" in Path(result["report"]).read_text("utf-8")
     pytest.importorskip("floris")
     assert 0.1 < at["floris_diameters"] < 0.4

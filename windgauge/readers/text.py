@@ -14,7 +14,7 @@ from windgauge.readers.sheet import Cells, Chunk, Origin
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 Score = Callable[[Cells], tuple[int, ...]]
 
-BLOCK_BYTES = 24 * 2**20
+BLOCK_BYTES = 16 * 2**20
 USUAL = ",;\t|"
 SEPARATORS = USUAL + "~^:\x1f"
 # Each turns the gaps between fields into tabs. The last keeps a date with its clock time.

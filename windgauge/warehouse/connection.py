@@ -47,6 +47,12 @@ def reading(path: Path) -> Iterator[Connection]:
             yield db
 
 
+def spare_memory(db: Connection) -> None:
+    """For a load, which DuckDB would otherwise keep in memory beside the reader's own blocks."""
+    if not os.environ.get("WINDGAUGE_DUCKDB_MEMORY"):
+        db.execute("SET memory_limit = '500MB'")
+
+
 def frame(db: Connection, query: str, params: object = None) -> pl.DataFrame:
     rows: pl.DataFrame = db.sql(query, params=params).pl()
     return rows

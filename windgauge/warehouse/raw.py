@@ -9,7 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from windgauge.errors import InputError
-from windgauge.warehouse.connection import Connection, reading, writing
+from windgauge.warehouse.connection import Connection, reading, spare_memory, writing
 
 # By the column that says whose records they are.
 TABLES = {"turbine": "raw.scada", "source": "raw.weather", "station": "raw.observations"}
@@ -59,6 +59,7 @@ def load_file(
     with file.open("rb") as stream:
         digest = hashlib.file_digest(stream, "sha256").hexdigest()
     with writing(path) as db:
+        spare_memory(db)
         known = db.execute(
             "SELECT digest, reading, row_count FROM raw.files WHERE source_file = ?", [name]
         ).fetchone()
