@@ -90,7 +90,7 @@ def _transfer(
 ) -> tuple[tuple[str, ...], float, list[str]]:
     """The columns to use, and the bias to allow for at a target more maritime than any station.
 
-    Both come from a rehearsal: trained inland, and scored at the most maritime stations.
+    The bias comes from a rehearsal: trained inland, and scored at the most maritime stations.
     """
     swing = dict(plan.network.places.select("station", "swing_c").iter_rows())
     own = swing.pop(plan.request.target)
@@ -104,13 +104,13 @@ def _transfer(
     coast = np.mean([swing[name] for name in plan.maritime])
     inland = np.nanmean([value for name, value in swing.items() if name not in plan.maritime])
     further = (min(swing.values()) - own) / max(inland - coast, 0.5)
-    columns = min(biases, key=lambda own: abs(biases[own])) if further > 0.25 else plan.ours
-    # The choice may flatter its own bias, so the interval allows for the larger one.
+    # At sea the sun hardly warms the air, and a model that looks for that sees only cloud.
+    columns = plan.sky if further > 0.25 and plan.sky in biases else plan.ours
     beyond = float(max(biases.values(), key=abs) * min(further, 3))
     warning = (
         f"{plan.request.target} is more maritime than any measuring station: its temperature "
         f"swings {own:.1f} °C in a day, against {min(swing.values()):.1f} °C or more. Trained "
-        f"inland, the model read {100 * np.expm1(biases[plan.ours]):+.1f} % at the coast, and "
+        f"inland, the model read {100 * np.expm1(biases[columns]):+.1f} % at the coast, and "
         "the interval allows for that trend to go on."
     )
     return (

@@ -75,7 +75,8 @@ def in_utc(stamps: pl.DataFrame, zone: str) -> pl.DataFrame:
             local = local.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
         return pl.when("is_utc").then(clock).otherwise(local).dt.replace_time_zone("UTC")
 
-    return stamps.with_columns(time=placed("earliest"), later=placed("latest"))
+    later = placed("latest") if minutes is None else pl.col("time")
+    return stamps.with_columns(time=placed("earliest")).with_columns(later=later)
 
 
 def settle_repeated_hour(rows: pl.DataFrame, *, newest_first: bool) -> tuple[pl.DataFrame, int]:

@@ -82,6 +82,11 @@ def is_sentinel(values: pl.Series, name: str, unit: str) -> pl.Series:
     marks = SENTINELS + NEAR_SENTINELS * (unit not in ("W", "Wh") and name != "vane_deg")
     marks += TOP_SENTINELS * (unit not in ("W", "Wh", "Pa"))
     marks += HIGH_SENTINELS * (name not in ("power_kw", "pressure_hpa"))
+    low, high = values.min(), values.max()
+    if isinstance(low, float) and isinstance(high, float) and max(-low, high) < 1e15:
+        marks = [mark for mark in marks if low - 1 < mark < high + 1]
+        if not marks:
+            return pl.repeat(False, len(values), eager=True)
     # Rounded, since single precision turns -99.99 into -99.98999786.
     return (values.round(3).is_in(marks) | (values.abs() > 1e15)).fill_null(False)
 

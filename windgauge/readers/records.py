@@ -170,8 +170,11 @@ class Records:
             rows = rows.with_columns(turbine=table.names(cells, self.named_by))
         is_bad = rows["time"].is_null()
         if self.named_by:
-            is_total = rows["turbine"].str.to_lowercase().is_in(list(table.words.words["totals"]))
-            is_bad |= is_total.fill_null(True)
+            names = rows["turbine"].drop_nulls().unique()
+            totals = [name for name in names if name.lower() in table.words.words["totals"]]
+            is_bad |= rows["turbine"].is_null()
+            if totals:
+                is_bad |= rows["turbine"].is_in(totals).fill_null(False)
         bad, stamps = cells.filter(is_bad), read.filter(is_bad).select("cell", "clock", "time")
         for (line, row), (cell, local, time) in zip(
             table.rows_of(bad), stamps.iter_rows(), strict=True

@@ -1,12 +1,15 @@
 """Loading files into the raw layer, each whole or not at all."""
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 import polars as pl
+import pyarrow as pa
 
 from windgauge.errors import InputError
 from windgauge.warehouse.connection import Connection, reading, spare_memory, writing
@@ -94,8 +97,8 @@ def _insert(
     db: Connection, name: str, batches: Iterable[pl.DataFrame]
 ) -> tuple[int, list[date], list[str]]:
     rows, months, turbines = 0, set[date](), set[str]()
-    for batch in batches:
-        db.register("batch", batch.with_row_index("source_record", rows + 1).to_arrow())
+    for batch in _read_ahead(iter(batches)):
+        db.register("batch", _once(batch.with_row_index("source_record", rows + 1).to_arrow()))
         [key] = TABLES.keys() & batch.columns
         db.execute(
             f"INSERT INTO {TABLES[key]} BY NAME SELECT *, ? AS source_file FROM batch", [name]
@@ -105,6 +108,23 @@ def _insert(
             months.update(batch["time"].dt.date().unique().dt.month_start())
             turbines.update(batch[key].unique())
     return rows, sorted(months), sorted(turbines)
+
+
+def _read_ahead(batches: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    """The next batch is parsed while this one is written."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, batches, None)
+        while (batch := coming.result()) is not None:
+            coming = pool.submit(next, batches, None)
+            yield batch
+
+
+def _once(table: pa.Table) -> pa.RecordBatchReader:
+    """DuckDB keeps whatever was registered until it commits, so this lets go as it is read."""
+    parts = deque(table.to_batches())
+    return pa.RecordBatchReader.from_batches(
+        table.schema, (parts.popleft() for _ in range(len(parts)))
+    )
 
 
 def _mark_stale(db: Connection, name: str) -> None:

@@ -26,6 +26,11 @@ def step_of(table: pl.DataFrame) -> timedelta:
     return step if isinstance(step, timedelta) else timedelta(hours=1)
 
 
+def _mean(values: pl.Expr) -> pl.Expr:
+    """Of each group, summed in order. A parallel sum's last digit varies, and a search with it."""
+    return values.implode().list.mean()
+
+
 def averaged(weather: pl.DataFrame, interval: pl.Expr) -> pl.DataFrame:
     """One row per value of `interval`, as `time`."""
     radians = pl.col("wind_direction_deg").radians()
@@ -34,8 +39,8 @@ def averaged(weather: pl.DataFrame, interval: pl.Expr) -> pl.DataFrame:
         weather.with_columns(absent)
         .group_by(interval.alias("time"))
         .agg(
-            *(pl.mean(name) for name in WEATHER if name != "wind_direction_deg"),
-            wind_direction_deg=pl.arctan2(radians.sin().mean(), radians.cos().mean()).degrees()
+            *(_mean(pl.col(name)) for name in WEATHER if name != "wind_direction_deg"),
+            wind_direction_deg=pl.arctan2(_mean(radians.sin()), _mean(radians.cos())).degrees()
             % 360,
         )
         .sort("time")
@@ -78,7 +83,7 @@ def lined_up(weather: pl.DataFrame, farm: pl.DataFrame) -> pl.DataFrame:
     means = (
         power.join_asof(stamps, left_on="time", right_on="interval", tolerance=own_step - tick)
         .group_by(pl.col("interval").alias("time"))
-        .agg(pl.mean("power_kw"), pl.len())
+        .agg(_mean(pl.col("power_kw")), pl.len())
         .filter(pl.col("len") >= own_step / farm_step / 2)
     )
     return with_features(weather).join(means.drop("len"), "time").sort("time")
