@@ -27,7 +27,6 @@ print(load_file(warehouse, file, ScadaFile(file, ReadingOptions()).batches(), ""
 
 
 def main() -> None:
-    SCRATCH.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(dir=SCRATCH) as scratch:
         file, year = Path(scratch, "scada.csv"), 2010
         with file.open("wb") as stream:

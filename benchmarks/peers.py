@@ -149,7 +149,6 @@ def print_table(results: dict[str, Result]) -> None:
 
 
 def main() -> None:
-    SCRATCH.mkdir(parents=True, exist_ok=True)
     wind_up = partial(ask_wind_up, peer_python("wind-up", WIND_UP), era5_file())
     flasc = partial(ask_flasc, peer_python("flasc", FLASC))
     tools: dict[str, tuple[Callable[[Path, Path], Answer], int]] = {

@@ -68,7 +68,6 @@ def main() -> None:
     parser.add_argument("--effort", default="standard")
     parser.add_argument("--days", type=int, default=1830)
     given, tenth = parser.parse_args(), parser.parse_args().days // 10
-    SCRATCH.mkdir(parents=True, exist_ok=True)
     small, large = (run(days, tenth, given.effort) for days in (tenth, 10 * tenth))
     ratios = {job: round(large[job]["wall_s"] / small[job]["wall_s"], 1) for job in large}
     met = max(ratios.values()) <= TARGET_RATIO and all(

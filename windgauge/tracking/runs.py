@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from mlflow.entities import Dataset, DatasetInput, Metric, Param
+from mlflow.entities import Dataset, DatasetInput, Metric, Param, RunInfo
 from pydantic_core import to_json
 
 from windgauge import __version__
 from windgauge.addresses import mlflow_run_link
 from windgauge.arrays import Times
 from windgauge.modelling.search import Candidate, Search
-from windgauge.tracking.store import client, experiment_id
+from windgauge.tracking.store import client, experiment_id, log_file
 
 LONGEST_PARAM = 6000  # MLflow's limit
 
@@ -74,23 +74,24 @@ class TrackedRun:
             metrics += _metrics({"trial_rmse": row["rmse"]}, step)
         child = self._child(search.candidate, {"reused": str(reused).lower()}, table=True)
         params = _params({**dict(search.candidate), **last.best.params})
-        client().log_batch(child, metrics=metrics, params=params)
+        client().log_batch(child.run_id, metrics=metrics, params=params)
         split = {
             "columns": list(table[0]),
             "data": [[row[key] for key in table[0]] for row in table],
         }
-        client().log_text(child, to_json(split, inf_nan_mode="null").decode(), "trials.json")
-        client().set_terminated(child)
+        log_file(child, "trials.json", to_json(split, inf_nan_mode="null"))
+        client().set_terminated(child.run_id)
 
     def log_failure(self, candidate: Candidate, error: BaseException) -> None:
-        client().set_terminated(self._child(candidate, {"error": repr(error)[:1000]}), "FAILED")
+        child = self._child(candidate, {"error": repr(error)[:1000]})
+        client().set_terminated(child.run_id, "FAILED")
 
-    def _child(self, candidate: Candidate, tags: dict[str, str], *, table: bool = False) -> str:
+    def _child(self, candidate: Candidate, tags: dict[str, str], *, table: bool = False) -> RunInfo:
         tags = {**self.tags, **tags, "mlflow.parentRunId": self.run_id}
         if table:  # what log_table would set, without its two further calls to the store
             tags["mlflow.loggedArtifacts"] = '[{"path": "trials.json", "type": "table"}]'
         run = client().create_run(self.experiment_id, tags=tags, run_name=candidate.name[:250])
-        return str(run.info.run_id)
+        return run.info
 
 
 @contextmanager

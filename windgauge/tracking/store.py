@@ -3,9 +3,12 @@
 import os
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from mlflow import MlflowClient
+from mlflow.entities import RunInfo
 from mlflow.exceptions import MlflowException
+from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
 from windgauge.files import creating_once
 from windgauge.workspace import home
@@ -25,6 +28,14 @@ def _client(team_uri: str | None, root: Path) -> MlflowClient:
         return MlflowClient(team_uri)
     with creating_once(root / "mlflow" / "mlflow.db"):
         return MlflowClient(own_store_uri(), own_store_uri())
+
+
+def log_file(run: RunInfo, name: str, content: bytes) -> None:
+    """The client's own call would first fetch the whole run again, only for its address."""
+    artifacts = get_artifact_repository(run.artifact_uri, client().tracking_uri)
+    with TemporaryDirectory() as scratch:
+        Path(scratch, name).write_bytes(content)
+        artifacts.log_artifact(str(Path(scratch, name)))
 
 
 def experiment_id(site: str, analysis: str) -> str:
