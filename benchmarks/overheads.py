@@ -1,7 +1,8 @@
 """A standard `controls` run on farm52: what orchestration costs, and what a second core gains.
 
 Orchestration and tracking are the command's wall time less that of a process that does the same
-work, the report included, with neither Prefect nor MLflow.
+work, the report included, with neither Prefect nor MLflow. Runs differ by some seconds, so
+each figure is the median of three rounds.
 """
 
 import json
@@ -12,11 +13,12 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.datasets import SCRATCH, files_of
 
-K = "7"
+K, ROUNDS = "7", 3
 BARE = f"""import sys, pathlib
 from windgauge.environment import configure
 configure()
@@ -40,46 +42,41 @@ def timed(*arguments: str | Path, **environment: str) -> tuple[float, str]:
     return time.perf_counter() - started, ran.stderr
 
 
+def controls(site: Path, cores: str) -> tuple[float, float]:
+    """The whole command's seconds, and the fan-out's, with no search to reuse."""
+    shutil.rmtree(site / "searches")
+    whole_s, said = timed("-m", "windgauge", "controls", "farm52", "--k", K, WINDGAUGE_CORES=cores)
+    return whole_s, float(re.findall(r"Tuned .* in ([\d.]+) s", said)[0])
+
+
+def one_round(site: Path) -> dict[str, float]:
+    whole_s, two_s = controls(site, "2")
+    bare_s, _ = timed("-c", BARE, site / "warehouse.duckdb", WINDGAUGE_CORES="2")
+    _, one_s = controls(site, "1")
+    found = {
+        "command_s": whole_s,
+        "overhead_s": whole_s - bare_s,
+        "share": 1 - bare_s / whole_s,
+        "two_cores_s": two_s,
+        "one_core_s": one_s,
+        "speed_up": one_s / two_s,
+    }
+    print({key: round(value, 2) for key, value in found.items()}, flush=True)
+    return found
+
+
 def main() -> None:
     with TemporaryDirectory(dir=SCRATCH) as home:
         os.environ["WINDGAUGE_HOME"] = home
-        (scada, turbines), site = files_of("farm52"), Path(home, "sites", "farm52")
+        scada, turbines = files_of("farm52")
         timed("-m", "windgauge", "init", "farm52", scada, "--turbines", turbines)
         # This creates MLflow's store and compiles the screen, which only a first run pays for.
-        timed(
-            "-m",
-            "windgauge",
-            "controls",
-            "farm52",
-            "--k",
-            "2",
-            "--end",
-            "2020-01-20",
-            "--effort",
-            "quick",
-        )
-        whole_s, fan_out_s = {}, {}
-        for cores in ("2", "1"):
-            shutil.rmtree(site / "searches")
-            whole_s[cores], said = timed(
-                "-m", "windgauge", "controls", "farm52", "--k", K, WINDGAUGE_CORES=cores
-            )
-            fan_out_s[cores] = float(re.findall(r"Tuned .* in ([\d.]+) s", said)[0])
-        bare_s, _ = timed("-c", BARE, site / "warehouse.duckdb", WINDGAUGE_CORES="2")
-    overhead_s, speed_up = whole_s["2"] - bare_s, fan_out_s["1"] / fan_out_s["2"]
-    result = {
-        "command_s": whole_s["2"],
-        "overhead_s": overhead_s,
-        "share": overhead_s / whole_s["2"],
-        "speed_up": speed_up,
-    }
-    met = overhead_s <= min(20, whole_s["2"] / 5) and speed_up >= 1.6
-    print(
-        json.dumps(
-            {key: round(value, 2) for key, value in result.items()}
-            | {"fan_out_s": fan_out_s, "target_met": met}
-        )
-    )
+        warm_up = "--k", "3", "--end", "2020-01-20", "--effort", "quick"
+        timed("-m", "windgauge", "controls", "farm52", *warm_up)
+        rounds = [one_round(Path(home, "sites", "farm52")) for _ in range(ROUNDS)]
+    result = {key: median(one[key] for one in rounds) for key in rounds[0]}
+    met = result["overhead_s"] <= 20 and result["share"] <= 0.2 and result["speed_up"] >= 1.6
+    print(json.dumps({key: round(value, 2) for key, value in result.items()} | {"target_met": met}))
 
 
 if __name__ == "__main__":

@@ -93,7 +93,7 @@ def for_pvlib(series: pl.DataFrame, latitude: float, longitude: float) -> pl.Dat
     )
     index = pd.DatetimeIndex(middle.to_pandas())
     zenith = solarposition.ephemeris(index, latitude, longitude)["zenith"].to_numpy()
-    parts = irradiance.erbs(ghi, zenith, index.dayofyear.to_numpy())
+    parts = irradiance.erbs(ghi, zenith, index.day_of_year.to_numpy())
     return series.select(
         time=middle,
         ghi=ghi,
