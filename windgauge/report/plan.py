@@ -24,8 +24,8 @@ def plan_sections(result: PlanResult, layout: pl.DataFrame) -> list[Section]:
     return [
         Section(
             "How long it takes",
-            f"A true gain of this size has a {100 * POWER:g} % chance of giving a "
-            f"{100 * result.level:g} % interval above zero. The figures come from false "
+            f"A true gain of this size would put the {100 * result.level:g} % interval above zero "
+            f"in {100 * POWER:g} % of campaigns. The figures come from false "
             "campaigns in the site's own history. Waiting does not average away drift between "
             "turbines; toggling cancels it.",
             [picture("detectable", "Detectable gain by months", draw, (7, 3.6))],
