@@ -71,7 +71,7 @@ def _as_file(data: Data, spare: Path) -> Path:
     if isinstance(data, pd.DataFrame):
         has_keys = isinstance(data.index, pd.DatetimeIndex) or any(data.index.names)
         data = data.reset_index(drop=not has_keys)
-        mixed = data.select_dtypes("object").columns
+        mixed = [name for name, kind in data.dtypes.items() if pd.api.types.is_object_dtype(kind)]
         data = pl.from_pandas(data.astype(dict.fromkeys(mixed, "string")).rename(columns=str))
     if not isinstance(data, pl.DataFrame):
         raise InputError(f"Give a polars or pandas frame, or a path; not a {type(data).__name__}.")
