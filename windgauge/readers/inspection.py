@@ -80,8 +80,9 @@ def inspect_file(path: Path, options: ReadingOptions) -> Inspection:
         names.update(events["turbine"].unique())
         times += events.select(pl.min("start_time"), pl.max("end_time")).row(0)
     columns = [c for part in source.parts for c in part.columns]
-    means = {
-        f"mean_{name}": total / count if count else None for name, (total, count) in sums.items()
+    means = {  # rounded, since the order of a sum moves its last digits
+        f"mean_{name}": round(total / count, 6) if count else None
+        for name, (total, count) in sums.items()
     }
     return Inspection(
         file=str(path),
