@@ -35,7 +35,7 @@ def log_file(run: RunInfo, name: str, content: bytes) -> None:
     artifacts = get_artifact_repository(run.artifact_uri, client().tracking_uri)
     with TemporaryDirectory() as scratch:
         Path(scratch, name).write_bytes(content)
-        artifacts.log_artifact(str(Path(scratch, name)))
+        artifacts.log_artifact(str(Path(scratch, name)))  # type: ignore[no-untyped-call]
 
 
 def experiment_id(site: str, analysis: str) -> str:
