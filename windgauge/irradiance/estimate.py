@@ -106,6 +106,7 @@ def _transfer(
     further = (min(swing.values()) - own) / max(inland - coast, 0.5)
     # At sea the sun hardly warms the air, and a model that looks for that sees only cloud.
     columns = plan.sky if further > 0.25 and plan.sky in biases else plan.ours
+    # Either set of signals may flatter its own bias, so the interval allows for the larger one.
     beyond = float(max(biases.values(), key=abs) * min(further, 3))
     warning = (
         f"{plan.request.target} is more maritime than any measuring station: its temperature "

@@ -14,6 +14,7 @@ SENTINELS = [-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999
 NEAR_SENTINELS = [-99.0, -99.9, -99.99]  # an angle may really be there
 HIGH_SENTINELS = [999.0, 999.9, 999.99]  # and a power or a pressure here
 TOP_SENTINELS = [9999.0, 9999.9, 9999.99, 32767.0, 65535.0, 99999.0, 999999.0]
+HUGE = 1e15  # whatever lies beyond is a sentinel too
 
 
 def tidied(cells: pl.Series) -> pl.Series:
@@ -82,13 +83,13 @@ def is_sentinel(values: pl.Series, name: str, unit: str) -> pl.Series:
     marks = SENTINELS + NEAR_SENTINELS * (unit not in ("W", "Wh") and name != "vane_deg")
     marks += TOP_SENTINELS * (unit not in ("W", "Wh", "Pa"))
     marks += HIGH_SENTINELS * (name not in ("power_kw", "pressure_hpa"))
-    low, high = values.min(), values.max()
-    if isinstance(low, float) and isinstance(high, float) and max(-low, high) < 1e15:
+    low, high = values.min(), values.max()  # most columns come near no mark, and skip the rounding
+    if isinstance(low, float) and isinstance(high, float) and max(-low, high) < HUGE:
         marks = [mark for mark in marks if low - 1 < mark < high + 1]
         if not marks:
             return pl.repeat(False, len(values), eager=True)
     # Rounded, since single precision turns -99.99 into -99.98999786.
-    return (values.round(3).is_in(marks) | (values.abs() > 1e15)).fill_null(False)
+    return (values.round(3).is_in(marks) | (values.abs() > HUGE)).fill_null(False)
 
 
 def parse_flags(cells: pl.Series, words: Vocabulary) -> tuple[pl.Series, pl.Series | None]:

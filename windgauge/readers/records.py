@@ -166,15 +166,12 @@ class Records:
         """The rows that have a time and a turbine. The others are accounted for."""
         table, read = self.table, self.timeline.read(cells)
         rows = cells.with_columns(read["time"], read["later"])
-        if self.named_by:
-            rows = rows.with_columns(turbine=table.names(cells, self.named_by))
         is_bad = rows["time"].is_null()
         if self.named_by:
+            rows = rows.with_columns(turbine=table.names(cells, self.named_by))
             names = rows["turbine"].drop_nulls().unique()
             totals = [name for name in names if name.lower() in table.words.words["totals"]]
-            is_bad |= rows["turbine"].is_null()
-            if totals:
-                is_bad |= rows["turbine"].is_in(totals).fill_null(False)
+            is_bad |= rows["turbine"].is_null() | rows["turbine"].is_in(totals)
         bad, stamps = cells.filter(is_bad), read.filter(is_bad).select("cell", "clock", "time")
         for (line, row), (cell, local, time) in zip(
             table.rows_of(bad), stamps.iter_rows(), strict=True
