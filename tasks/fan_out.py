@@ -1,6 +1,7 @@
 """The one runner behind every analysis: a Prefect task per tuned search."""
 
 import os
+import re
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,8 +11,8 @@ from prefect.futures import as_completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from pydantic import ValidationError
 
-from windgauge import __version__
 from windgauge.arrays import fingerprint
+from windgauge.code_version import code_version
 from windgauge.cores import cores
 from windgauge.errors import InputError
 from windgauge.files import write_whole
@@ -21,6 +22,8 @@ from windgauge.progress import bar, say
 from windgauge.tasks.step import step
 from windgauge.tracking.runs import TrackedRun
 from windgauge.workspace import Site
+
+SAVED_NAME = re.compile(r"([0-9a-f]{16}-)?[0-9a-f]{16}\.json")
 
 
 @step("{name}")
@@ -37,6 +40,7 @@ def fan_out(
     Each is saved as it ends, so a repeated or interrupted run does only what is left.
     """
     folder, started = Site.named(run.site).searches, time.perf_counter()
+    _clear_other_codes_searches(folder)
     files = {candidate: folder / f"{_key(problem, candidate)}.json" for candidate in candidates}
     done = {c: search for c in candidates if (search := _saved(files[c]))}
     reused, warnings = list(done.values()), []
@@ -79,10 +83,17 @@ def _runner() -> TaskRunner[Any]:
 
 
 def _key(problem: Problem, candidate: Candidate) -> str:
+    """The code that runs the search, and then all that the search is given."""
     space = FAMILIES[candidate.family].space
-    return fingerprint(
-        __version__, problem.fingerprint, problem.effort, problem.seed, candidate, space
-    )
+    given = fingerprint(problem.fingerprint, problem.effort, problem.seed, candidate, space)
+    return f"{code_version()}-{given}"
+
+
+def _clear_other_codes_searches(folder: Path) -> None:
+    """This code will never reuse them, so they would only pile up with each upgrade."""
+    for file in folder.glob("*.json"):
+        if SAVED_NAME.fullmatch(file.name) and not file.name.startswith(f"{code_version()}-"):
+            file.unlink(missing_ok=True)
 
 
 def _saved(file: Path) -> Search | None:

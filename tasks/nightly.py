@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from windgauge.addresses import mlflow_run_link, prefect_run_link
 from windgauge.answer import Answer
 from windgauge.arrays import fingerprint
+from windgauge.code_version import code_version
 from windgauge.errors import InputError
 from windgauge.monitor.ledger import updated
 from windgauge.monitor.request import MonitorRequest
@@ -116,8 +117,9 @@ def cause(error: Exception) -> str:
 
 
 def inputs_of(site: Site, request: Request, *more: object) -> str:
+    """What a job's answer depends on: the code, the request and the period's clean data."""
     version = checkpoints.clean_version(site.warehouse_file, *request.period())
-    return fingerprint(request.model_dump_json(), version, *more)
+    return fingerprint(code_version(), request.model_dump_json(), version, *more)
 
 
 def watch_request(site: Site, given: MonitorRequest | None) -> MonitorRequest | None:
