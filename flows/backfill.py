@@ -10,6 +10,7 @@ from pydantic import Field
 from windgauge.flows.ingest import load_changes
 from windgauge.options import BackfillPeriod, SiteName
 from windgauge.progress import bar
+from windgauge.site_use import in_use
 from windgauge.tasks.backfill import Backfilled, find_partitions, finish, inputs_of, recompute
 from windgauge.tasks.tracked import conclude, tracking_job
 from windgauge.workspace import Site
@@ -24,8 +25,10 @@ def backfill(
     """Load changed files, and recompute the clean and feature tables for a period."""
     place, period = Site.existing(site), BackfillPeriod(start=start, end=end)
     settings = place.settings()
-    loads, _ = load_changes(place, settings)
-    name, inputs = f"backfill {start} to {end}", inputs_of(place, settings)
+    with in_use(place):
+        loads, _ = load_changes(place, settings)
+        inputs = inputs_of(place, settings)
+    name = f"backfill {start} to {end}"
     with tracking_job(
         place, "backfill", name=name, settings=dict(period), fingerprint=inputs
     ) as run:

@@ -14,18 +14,20 @@ from prefect.exceptions import ObjectNotFound
 from prefect.runtime import flow_run
 from prefect.states import Crashed
 
-from windgauge.workspace import home
+from windgauge.workspace import Site, home
 
 
 @contextmanager
-def watched() -> Iterator[None]:
-    """Around the body of a flow."""
+def watched(site: Site | None = None) -> Iterator[None]:
+    """Around the body of a flow. Meanwhile its site, or else any, cannot be renamed or removed."""
     close_abandoned_runs()
     mark = home() / "running" / f"{flow_run.id}.run"
     mark.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(mark.with_suffix(".lock")):
-        mark.touch()
+        mark.write_text(site.name if site else "", encoding="utf-8")
         try:
+            if site:
+                Site.existing(site.name)  # it may have gone since the flow looked it up
             yield
         finally:
             mark.unlink()

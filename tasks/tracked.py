@@ -25,7 +25,7 @@ def tracking_job(
         "prefect_flow_run_url": prefect_run_link(str(flow_run.id)),
     }
     with (
-        watched(),
+        watched(site),
         tracked_run(site.name, job, name=name, settings={**settings, **cleaning}, tags=tags) as run,
     ):
         yield run

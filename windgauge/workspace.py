@@ -35,7 +35,9 @@ class Site:
 
     @classmethod
     def existing(cls, name: str) -> "Site":
+        """The site, or a refusal if there is none or it is being renamed or removed."""
         site = cls.named(name)
+        site.require_settled()
         if not site.settings_file.is_file():
             others = f" Its sites are: {listed(site_names())}." if site_names() else ""
             raise InputError(
@@ -63,6 +65,39 @@ class Site:
     @property
     def searches(self) -> Path:
         return self.folder / "searches"
+
+    @property
+    def rename_note(self) -> Path:
+        """Holds the new name, from the first step of a rename to its last."""
+        return self.folder.with_name(f".{self.name}.renaming")
+
+    @property
+    def removal_note(self) -> Path:
+        """Exists from the first step of a removal to its last."""
+        return self.folder.with_name(f".{self.name}.removing")
+
+    def unfinished_new_name(self) -> str | None:
+        """The name that a rename has begun to give this site, if one has."""
+        try:
+            return self.rename_note.read_text(encoding="utf-8")
+        except FileNotFoundError:
+            return None
+
+    def require_settled(self) -> None:
+        """Refuse a name that an unfinished rename or removal involves."""
+        if self.removal_note.exists():
+            raise InputError(
+                f"The removal of {self.name} has not finished. If it was interrupted, run "
+                f"`windgauge remove {self.name}` again."
+            )
+        for note in self.folder.parent.glob(".*.renaming"):
+            old_name = note.stem.removeprefix(".")
+            new_name = Site.named(old_name).unfinished_new_name()
+            if new_name and self.name in (old_name, new_name):
+                raise InputError(
+                    f"The renaming of {old_name} has not finished. If it was interrupted, run "
+                    f"`windgauge rename {old_name} {new_name}` again."
+                )
 
     def settings(self) -> SiteSettings:
         return read_settings(self.settings_file)
