@@ -1,11 +1,13 @@
 """Keeping a site's front page current."""
 
+from windgauge.cleaning.exclusions import numbered
 from windgauge.files import write_whole
 from windgauge.readers.naming import matched
 from windgauge.report.front import Finding, Overview, front_page
 from windgauge.uplift.request import UpliftRequest
 from windgauge.warehouse import results
 from windgauge.warehouse.alerts import current_alerts
+from windgauge.warehouse.excluding import Roster
 from windgauge.workspace import Site
 
 
@@ -24,6 +26,8 @@ def write_front_page(site: Site) -> None:
             and matched(asked.upgraded, c.upgraded)
         )
         campaigns[next(names, asked.label())] = run.finished_at, run.answer, run.report
+    exclusions = numbered(settings.exclusions)
+    doubts = Roster.of(file).doubts(exclusions) if exclusions else []
     overview = Overview(
         site=site.name,
         units=f"{held.turbines} {'stations' if settings.data.stations else 'turbines'}",
@@ -32,7 +36,8 @@ def write_front_page(site: Site) -> None:
         start=held.start,
         end=held.end,
         open_alerts=sum(not alert.end for alert in alerts),
-        warnings=[*filter(None, [settings.nightly.staleness(held.end)])],
+        warnings=[*filter(None, [settings.nightly.staleness(held.end)]), *doubts],
+        exclusions=exclusions,
     )
     latest = {
         run.analysis: (run.finished_at, run.answer, run.report) for run in results.latest_runs(file)

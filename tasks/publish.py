@@ -7,8 +7,10 @@ from typing import Any, TypeVar
 import polars as pl
 
 from windgauge.answer import Answer
+from windgauge.cleaning.exclusions import overlapping
 from windgauge.files import write_whole
 from windgauge.options import Request
+from windgauge.report.exclusions import exclusions_section
 from windgauge.report.page import Section, render
 from windgauge.report.site import funnel_section
 from windgauge.spreadsheet import as_csv
@@ -19,6 +21,7 @@ from windgauge.tracking import registry
 from windgauge.tracking.loader import Model
 from windgauge.tracking.runs import TrackedRun
 from windgauge.warehouse import results, snapshots
+from windgauge.warehouse.excluding import Roster
 from windgauge.workspace import Site
 
 A = TypeVar("A", bound=Answer)
@@ -59,7 +62,11 @@ def publish(
         identity["csv"], text = str(report.with_suffix(".csv")), as_csv(table)
         write_whole(report.with_suffix(".csv"), text)
         run.log_text(text, f"{run.analysis}.csv")
-    result = result.model_copy(update=identity | {"warnings": result.warnings + warnings})
+    exclusions = overlapping(site.settings().exclusions, *request.period())
+    doubts = Roster.of(site.warehouse_file).doubts(exclusions) if exclusions else []
+    notes = {"warnings": result.warnings + warnings + doubts, "exclusions": exclusions}
+    result = result.model_copy(update=identity | notes)
+    sections = [*sections, exclusions_section(exclusions)]
     funnel = snapshots.funnel(site.warehouse_file, *request.period())
     sections = [*sections, funnel_section(funnel)] if len(funnel) else sections
     page = render(run.analysis, result, sections, credit=site.settings().data.credit)

@@ -4,6 +4,8 @@ from abc import abstractmethod
 
 from pydantic import BaseModel
 
+from windgauge.cleaning.exclusions import NumberedExclusion
+
 Interval = tuple[float, float]
 
 
@@ -21,6 +23,7 @@ class Answer(BaseModel, frozen=True):
     report: str = ""
     mlflow_run_id: str = ""
     warnings: list[str] = []
+    exclusions: list[NumberedExclusion] = []  # those that overlap the time that it read
 
     @abstractmethod
     def sentence(self) -> str:

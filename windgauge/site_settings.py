@@ -7,6 +7,7 @@ from typing import Self
 import tomlkit
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
+from windgauge.cleaning.exclusions import Exclusion
 from windgauge.cleaning.rules import CleaningRules
 from windgauge.controls.request import ControlsRequest
 from windgauge.curves.request import CurvesRequest
@@ -50,6 +51,7 @@ class SiteSettings(Settings):
     curves: CurvesRequest | None = None
     monitor: MonitorRequest | None = None
     campaigns: list[NamedCampaign] = Field(default_factory=list)
+    exclusions: list[Exclusion] = Field(default_factory=list)
 
     @field_validator("campaigns")
     @classmethod

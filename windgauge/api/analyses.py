@@ -10,7 +10,9 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from windgauge.api.loading import Data, checked, loaded
+from windgauge.api.excluding import Periods, checked_periods, loaded_with, showing
+from windgauge.api.loading import Data, checked
+from windgauge.cleaning.exclusions import Exclusion
 from windgauge.controls import problem as controls_problem
 from windgauge.controls.choose import ControlsStudy, choose
 from windgauge.controls.request import ControlsRequest
@@ -59,92 +61,146 @@ from windgauge.weather_power.result import WeatherPowerResult
 Names = str | Sequence[str]
 
 
-def controls(scada: Data, *, k: int | Sequence[int], **options: Any) -> ControlsResult:
+def controls(
+    scada: Data, *, k: int | Sequence[int], exclusions: Periods = (), **options: Any
+) -> ControlsResult:
     """The K turbines that best predict the rest."""
     request = checked(ControlsRequest, k=k, **options)
-    with _farm(scada) as file:
-        return controls_study(file, put_to(file, request)).result
+    periods = checked_periods(exclusions)
+    with _farm(scada, None, periods) as file:
+        result = controls_study(file, put_to(file, request)).result
+    return showing(periods, request, result)
 
 
 def uplift(
-    scada: Data, *, upgraded: Names, start: str | date, turbines: Data | None = None, **options: Any
+    scada: Data,
+    *,
+    upgraded: Names,
+    start: str | date,
+    turbines: Data | None = None,
+    exclusions: Periods = (),
+    **options: Any,
 ) -> UpliftResult:
     """What an upgrade gained. `turbines` is the list with positions and ratings."""
     request = checked(UpliftRequest, upgraded=upgraded, start=start, **options)
-    with _farm(scada, turbines) as file:
-        return _gain(snapshots.operation(file, *request.period()), put_to(file, request))
+    periods = checked_periods(exclusions)
+    with _farm(scada, turbines, periods) as file:
+        result = _gain(snapshots.operation(file, *request.period()), put_to(file, request))
+    return showing(periods, request, result)
 
 
 def plan(
-    scada: Data, *, upgraded: Names, turbines: Data | None = None, **options: Any
+    scada: Data,
+    *,
+    upgraded: Names,
+    turbines: Data | None = None,
+    exclusions: Periods = (),
+    **options: Any,
 ) -> PlanResult:
     """Which controls to keep, and how long until a gain can be seen."""
     request = checked(PlanRequest, upgraded=upgraded, **options)
-    with _farm(scada, turbines) as file:
+    periods = checked_periods(exclusions)
+    with _farm(scada, turbines, periods) as file:
         farm, request = snapshots.operation(file, *request.period()), put_to(file, request)
-    return planning.plan(planning.prepare_plan(farm, request), request)
+    result = planning.plan(planning.prepare_plan(farm, request), request)
+    return showing(periods, request, result)
 
 
 def curves(
-    scada: Data, *, only: Names = (), turbines: Data | None = None, **options: Any
+    scada: Data,
+    *,
+    only: Names = (),
+    turbines: Data | None = None,
+    exclusions: Periods = (),
+    **options: Any,
 ) -> CurvesResult:
     """Power curves and annual energy, for all turbines or `only` those."""
     request = checked(CurvesRequest, turbines=only, **options)
-    with _farm(scada, turbines) as file:
+    periods = checked_periods(exclusions)
+    with _farm(scada, turbines, periods) as file:
         records = snapshots.records(file, *request.period(), put_to(file, request).turbines)
     fleet = curve_features.prepare(records, request)
     promised = read_curve(Path(request.manufacturer)) if request.manufacturer else None
-    return study_curves(fleet, request, _searched(fleet.problem, fleet.candidates), promised).result
+    result = study_curves(
+        fleet, request, _searched(fleet.problem, fleet.candidates), promised
+    ).result
+    return showing(periods, request, result)
 
 
-def monitor(scada: Data, *, turbines: Data | None = None, **options: Any) -> MonitorResult:
+def monitor(
+    scada: Data, *, turbines: Data | None = None, exclusions: Periods = (), **options: Any
+) -> MonitorResult:
     """Turbines that have begun to lose energy."""
     request = checked(MonitorRequest, **options)
-    with _farm(scada, turbines) as file:
+    periods = checked_periods(exclusions)
+    with _farm(scada, turbines, periods) as file:
         stops = snapshots.stoppages(file, request.start, request.end)
-        return watch(snapshots.operation(file, *request.period()), stops, request).result
+        result = watch(snapshots.operation(file, *request.period()), stops, request).result
+    return showing(periods, request, result)
 
 
 def wake(
-    scada: Data, *, turbines: Data, upstream: str, downstream: str, **options: Any
+    scada: Data,
+    *,
+    turbines: Data,
+    upstream: str,
+    downstream: str,
+    exclusions: Periods = (),
+    **options: Any,
 ) -> WakeResult:
     """How far steering moved a wake, and what the pair gained."""
     request = checked(WakeRequest, upstream=upstream, downstream=downstream, **options)
-    with _farm(scada, turbines) as file:
+    periods = checked_periods(exclusions)
+    with _farm(scada, turbines, periods) as file:
         farm, request = snapshots.operation(file, *request.period()), put_to(file, request)
         pair = locate(farm, request)
         own = wakes.prepare(
             snapshots.records(file, *request.period(), pair.turbines), pair, request
         )
     study = wakes.conclude(own, request, _searched(own.problem, own.candidates))
-    return with_gain(study, farm, request, partial(_gain, farm)).result
+    result = with_gain(study, farm, request, partial(_gain, farm)).result
+    return showing(periods, request, result)
 
 
 def weather_power(
-    scada: Data, *, weather: Data | None = None, turbines: Data | None = None, **options: Any
+    scada: Data,
+    *,
+    weather: Data | None = None,
+    turbines: Data | None = None,
+    exclusions: Periods = (),
+    **options: Any,
 ) -> WeatherPowerResult:
     """The farm's power from the weather, or else from its own anemometers."""
     request = checked(WeatherPowerRequest, **options)
-    with loaded({ScadaFile: scada, WeatherFile: weather}, turbines) as file:
+    periods = checked_periods(exclusions)
+    with loaded_with({ScadaFile: scada, WeatherFile: weather}, turbines, periods) as file:
         own = weathers.prepare(*snapshots.farm_and_weather(file, *request.period()), request)
-    return weathers.conclude(own, _searched(own.problem, own.candidates)).result
+    result = weathers.conclude(own, _searched(own.problem, own.candidates)).result
+    return showing(periods, request, result)
 
 
 def irradiance(
-    observations: Data, *, stations: Data, csv: str | Path | None = None, **options: Any
+    observations: Data,
+    *,
+    stations: Data,
+    csv: str | Path | None = None,
+    exclusions: Periods = (),
+    **options: Any,
 ) -> IrradianceResult:
     """Sunshine at a `target` station. Its hourly series is written to `csv`, if that is given."""
     request = checked(IrradianceRequest, **options)
-    with loaded({ObservationFile: observations}, stations) as file:
+    periods = checked_periods(exclusions)
+    with loaded_with({ObservationFile: observations}, stations, periods) as file:
         hours, request = snapshots.station_hours(file, *request.period()), put_to(file, request)
     own = Plan.of(gather(hours, request), request)
     tuned = _searched(*own.tuning())
     thesis, pooled = _searched(*own.thesis_protocol(tuned)), own.unseen_places(tuned)
     study = sun.conclude(own, tuned, thesis, pooled, _searched(*pooled))
+    result = showing(periods, request, study.result)
     if not csv or study.series is None:
-        return study.result
+        return result
     write_whole(Path(csv), as_csv(study.series))
-    return study.result.model_copy(update={"csv": str(csv)})
+    return result.model_copy(update={"csv": str(csv)})
 
 
 def controls_study(warehouse: Path, request: ControlsRequest) -> ControlsStudy:
@@ -165,8 +221,10 @@ def _gain(farm: Operation, request: UpliftRequest) -> UpliftResult:
     return measure(farm, campaign, request, models, run_placebos(campaign, models)).result
 
 
-def _farm(scada: Data, turbines: Data | None = None) -> AbstractContextManager[Path]:
-    return loaded({ScadaFile: scada}, turbines)
+def _farm(
+    scada: Data, turbines: Data | None, periods: Sequence[Exclusion]
+) -> AbstractContextManager[Path]:
+    return loaded_with({ScadaFile: scada}, turbines, periods)
 
 
 def _searched(problem: Problem, entrants: Sequence[Candidate]) -> list[Search]:

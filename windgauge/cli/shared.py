@@ -11,6 +11,8 @@ from pydantic import BaseModel
 from windgauge.answer import Answer
 from windgauge.errors import InputError
 
+EXCLUSIONS_SHOWN = 3
+
 SiteArgument = Annotated[str, typer.Argument(metavar="SITE", help="The site's name.")]
 Home = Annotated[
     Path | None,
@@ -62,4 +64,14 @@ def answer_lines(answer: Answer) -> list[str]:
     where = {"Report": answer.report, "MLflow run": answer.mlflow_run_id}
     where |= {"Table": table} if (table := getattr(answer, "csv", "")) else {}
     warnings = [f"Warning: {warning}" for warning in answer.warnings]
-    return ["", answer.sentence(), *aligned(answer.facts() | where), *warnings]
+    facts = answer.facts() | _exclusion_facts(answer) | where
+    return ["", answer.sentence(), *aligned(facts), *warnings]
+
+
+def _exclusion_facts(answer: Answer) -> dict[str, str]:
+    """A line for each of the first few exclusions. The report has them all."""
+    shown = answer.exclusions[:EXCLUSIONS_SHOWN]
+    facts = {f"Exclusion {exclusion.number}": exclusion.sentence() for exclusion in shown}
+    if len(answer.exclusions) > len(shown):
+        facts["More exclusions"] = f"{len(answer.exclusions) - len(shown):,}, in the report"
+    return facts

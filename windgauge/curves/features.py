@@ -43,6 +43,12 @@ def conditions(records: pl.DataFrame, elevation_m: float) -> pl.DataFrame:
     )
 
 
+def _without_excluded_values(records: pl.DataFrame) -> pl.DataFrame:
+    """An excluded record still counts as a row, but not even its wind adds to the site's."""
+    is_trusted = pl.col("reason").ne_missing("excluded")
+    return records.with_columns(pl.when(is_trusted).then(pl.col(pl.Float32, pl.Float64)))
+
+
 @dataclass(frozen=True)
 class TurbineRows:
     records: pl.DataFrame  # all of them, with `kept`
@@ -53,7 +59,9 @@ class TurbineRows:
 
     @classmethod
     def of(cls, records: pl.DataFrame, request: CurvesRequest) -> "TurbineRows":
-        records = conditions(records, request.elevation_m)
+        if records["reason"].eq_missing("excluded").all():
+            raise InputError("all its records are excluded; see `windgauge exclude --list`")
+        records = conditions(_without_excluded_values(records), request.elevation_m)
         if not records["wind_speed_ms"].count():
             raise InputError(
                 "it has no wind speed (wind_speed_ms), which a power curve needs. If the files "

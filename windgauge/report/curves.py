@@ -124,7 +124,7 @@ def _scatter(study: CurvesStudy, name: str, number: int) -> Picture:
     svr = next((s for s in study.searches if s.candidate.subject == (name, "svr_speed")), None)
 
     def draw(axes: Axes) -> None:
-        for kept, colour, label in ((False, ORANGE, "excluded"), (True, GREY, "kept")):
+        for kept, colour, label in ((False, ORANGE, "set aside"), (True, GREY, "kept")):
             own = shown.filter(pl.col("kept") == kept)
             axes.scatter(
                 own[rows.speed],

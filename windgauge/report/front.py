@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from windgauge.answer import Answer
 from windgauge.monitor.result import Alert
+from windgauge.report.exclusions import exclusions_section
 from windgauge.report.page import Link, Section, Table, render
 
 ALERTS_SHOWN = 20
@@ -54,6 +55,7 @@ def front_page(
             table=Table(["State", "Loss"], rows) if rows else None,
         ),
         _findings("Latest reports", "No analysis has run yet.", latest),
+        exclusions_section(overview.exclusions),
     ]
     return render("overview", overview, sections, credit=None)
 

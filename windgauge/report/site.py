@@ -13,6 +13,9 @@ from windgauge.report.page import Picture, Section, Table
 
 REASON_COLOURS = {
     "valid": "#d5dde3",
+    "excluded": "#332288",
+    "partial": "#999933",
+    "coarse": "#a6761d",
     "duplicate": "#000000",
     "missing": "#555555",
     "impossible": "#882255",
