@@ -23,7 +23,7 @@ from windgauge.warehouse.connection import frame, reading
 from windgauge.workspace import Site
 
 JOBS = (["ingest"], ["backfill", "--start", "2022-01-01", "--end", "2022-06-01"], ["nightly"])
-TABLES = ("raw.scada", "clean.scada", "clean.northing", "features.power_matrix")
+TABLES = ("clean.scada", "clean.northing", "features.power_matrix")
 
 
 def contents(warehouse: Path) -> list[pl.DataFrame]:
@@ -32,10 +32,12 @@ def contents(warehouse: Path) -> list[pl.DataFrame]:
 
 
 def is_whole(warehouse: Path) -> bool:
-    """Each file is in raw entirely or not at all, and no clean record is there twice."""
+    """Each version is in raw entirely or not at all, and no clean record is there twice."""
     with reading(warehouse) as db:
         query = """SELECT
-            (SELECT count(*) FROM raw.scada) = (SELECT coalesce(sum(row_count), 0) FROM raw.files)
+            (SELECT count(*) FROM raw.scada JOIN raw.versions USING (source_file)
+                WHERE version BETWEEN first_version AND last_version)
+                = (SELECT coalesce(sum(row_count), 0) FROM raw.versions)
             AND (SELECT count(*) = count(DISTINCT (turbine, time)) FROM clean.scada)"""
         return bool(frame(db, query).item())
 

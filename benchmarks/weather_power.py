@@ -11,14 +11,14 @@ from benchmarks.datasets import era5_file, warehouse_of
 from windgauge.modelling.search import run_search
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.weather import WeatherFile
-from windgauge.warehouse import raw, snapshots
+from windgauge.warehouse import loading, snapshots
 from windgauge.weather_power.request import WeatherPowerRequest
 from windgauge.weather_power.study import conclude, prepare
 
 
 def main() -> None:
     warehouse, era5, found = warehouse_of("la_haute_borne"), era5_file(), {}
-    raw.load_file(warehouse, era5, WeatherFile(era5, ReadingOptions()).batches(), "")
+    loading.load_file(warehouse, WeatherFile(era5, ReadingOptions()))
     farm, weather = snapshots.farm_and_weather(warehouse, None, None)
     for source in ("era5", "on-site"):
         default = prepare(farm, weather, WeatherPowerRequest(source=source)).candidates

@@ -1,8 +1,12 @@
 """files → raw → clean → features, for whatever is new or changed."""
 
+from collections.abc import Sequence
 from datetime import date
+from pathlib import Path
+from typing import Annotated
 
 from prefect import flow
+from pydantic import Field
 
 from windgauge.options import SiteName
 from windgauge.progress import bar
@@ -12,6 +16,7 @@ from windgauge.tasks.ingest import (
     Ingested,
     Loaded,
     build_month,
+    correct_stored,
     find_changes,
     load_file,
     load_turbines,
@@ -21,24 +26,36 @@ from windgauge.tasks.ingest import (
 )
 from windgauge.workspace import Site
 
+Again = Annotated[list[str] | None, Field(description="Forgotten files to load after all.")]
+
 
 @flow(name="ingest", flow_run_name="ingest · {site}")
-def ingest(site: SiteName) -> Ingested:
+def ingest(site: SiteName, again: Again = None) -> Ingested:
     """Load the site's new and changed files, and rebuild the months that they touch."""
     place = Site.existing(site)
     settings = place.settings()
     built: list[date] = []
-    with watched():
-        loads, warnings = load_changes(place, settings)
+    with watched(place):
+        loads, warnings = load_changes(place, settings, again or [])
         if stale_months(place, settings):
             built = _rebuild(place, settings)
         return summarise(place, loads, built, warnings)
 
 
-def load_changes(place: Site, settings: SiteSettings) -> tuple[list[Loaded], list[str]]:
-    changed, missing = find_changes(place, settings)
-    loads = [load_file(place, settings, file, kind) for file, kind in changed.items()]
-    return loads, missing + load_turbines(place, settings) + match_logs(place)
+def load_changes(
+    place: Site, settings: SiteSettings, again: Sequence[str] = ()
+) -> tuple[list[Loaded], list[str]]:
+    asked_for = {Path(file).expanduser().resolve() for file in again}
+    found = find_changes(place, settings, asked_for)
+    warnings = found.warnings + correct_stored(place, settings)
+
+    def load(file: Path) -> Loaded:
+        return load_file(place, settings, file, found, file in asked_for)
+
+    loads = {file: load(file) for file in found.changed}
+    # A file of other signals can join only once its turbines' power is in.
+    loads |= {file: load(file) for file, loaded in loads.items() if loaded.lacks_power}
+    return list(loads.values()), warnings + load_turbines(place, settings) + match_logs(place)
 
 
 def _rebuild(place: Site, settings: SiteSettings) -> list[date]:

@@ -1,10 +1,11 @@
 """A request, put to one site."""
 
+from windgauge.tasks.refresh import refresh
 from windgauge.warehouse.asking import R, put_to
 from windgauge.workspace import Site
 
 
 def asked_of(site: str, request: R) -> tuple[Site, R]:
     place = Site.existing(site)
-    place.settings()
+    refresh(place)
     return place, put_to(place.warehouse_file, request)

@@ -5,12 +5,14 @@ from datetime import date
 from pydantic import BaseModel
 
 from windgauge.arrays import fingerprint
+from windgauge.code_version import code_version
 from windgauge.errors import listed
 from windgauge.options import BackfillPeriod
 from windgauge.site_settings import SiteSettings
 from windgauge.tasks.ingest import Loaded, Rejected, load_warnings, rejections
 from windgauge.tasks.step import step
 from windgauge.warehouse import checkpoints, months
+from windgauge.warehouse.grid import next_month
 from windgauge.workspace import Site
 
 
@@ -42,16 +44,18 @@ class Backfilled(BaseModel, frozen=True):
 
 
 def inputs_of(site: Site, settings: SiteSettings) -> str:
-    return fingerprint(checkpoints.files_version(site.warehouse_file), dict(settings.cleaning))
+    files = checkpoints.files_version(site.warehouse_file)
+    return fingerprint(code_version(), files, dict(settings.cleaning), settings.exclusions)
 
 
 @step("find partitions")
 def find_partitions(site: Site, period: BackfillPeriod) -> list[tuple[date, date]]:
     """The period's part of each month that any file has touched."""
+    months.settle_grid(site.warehouse_file, site.settings().cleaning)
     return [
-        (max(month, period.start), min(months.next_month(month), period.end))
+        (max(month, period.start), min(next_month(month), period.end))
         for month in months.known_months(site.warehouse_file)
-        if month < period.end and months.next_month(month) > period.start
+        if month < period.end and next_month(month) > period.start
     ]
 
 
@@ -62,7 +66,9 @@ def recompute(
     file, job, inputs = site.warehouse_file, f"{_job(period)}{part[0]}", inputs_of(site, settings)
     resumed = checkpoints.done_on(file, job) == inputs
     if not resumed:
-        months.build_month(file, part[0].replace(day=1), settings.cleaning, only=part)
+        months.build_month(
+            file, part[0].replace(day=1), settings.cleaning, settings.exclusions, only=part
+        )
         checkpoints.mark_done(file, job, inputs)
     return Partition(start=part[0], end=part[1], rows=months.count(file, *part), resumed=resumed)
 
@@ -76,7 +82,7 @@ def finish(
     filled = {partition.start.replace(day=1) for partition in done if partition.rows}
     while month < period.end:
         empty += [f"{month:%Y-%m}"] * (month not in filled)
-        month = months.next_month(month)
+        month = next_month(month)
     return Backfilled(
         site=site.name,
         **dict(period),

@@ -1,30 +1,35 @@
 """From files to the raw, clean and feature tables."""
 
 from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from pydantic import BaseModel
 
-from windgauge.arrays import fingerprint
+from windgauge.earlier_reading import recovered
 from windgauge.errors import InputError, listed
 from windgauge.progress import say
 from windgauge.readers.data_file import DataFile
 from windgauge.readers.naming import Spellings, matched, respelled
-from windgauge.readers.scada import TurbineListError
-from windgauge.readers.vocabulary import own_names
+from windgauge.readers.scada import NoPowerError, TurbineListError
+from windgauge.readers.weather import WeatherFile
 from windgauge.site_settings import SiteSettings
-from windgauge.sources import options_for, site_files, site_turbines
+from windgauge.sources import options_for, reading_fingerprint, site_files, site_turbines
 from windgauge.tasks.front_page import write_front_page
 from windgauge.tasks.step import step
-from windgauge.warehouse import months, raw, results, snapshots
+from windgauge.warehouse import checkpoints, corrections, loading, months, raw, results, snapshots
 from windgauge.workspace import Site
 
 
 class Loaded(BaseModel, frozen=True):
     file: str
     rows_added: int | None = None  # None where its content had not changed, or it was rejected
+    values_changed: int = 0
     rejection: str | None = None
+    lacks_power: bool = False
     warnings: list[str] = []
 
 
@@ -36,7 +41,9 @@ class Rejected(BaseModel, frozen=True):
 class Ingested(BaseModel, frozen=True):
     site: str
     files_loaded: int
-    rows_added: int
+    rows_added: int  # for a turbine and time that the site had nothing on
+    values_changed: int
+    step_minutes: float | None  # None for a site of weather stations
     rows_valid: int  # in the whole site
     rows_total: int
     turbines: int
@@ -46,15 +53,60 @@ class Ingested(BaseModel, frozen=True):
     warnings: list[str]
 
 
+@dataclass(frozen=True)
+class Found:
+    """What is under the site's paths."""
+
+    files: frozenset[Path]
+    changed: dict[Path, type[DataFile]]
+    warnings: list[str]
+
+
 @step("find new files")
-def find_changes(
-    site: Site, settings: SiteSettings
-) -> tuple[dict[Path, type[DataFile]], list[str]]:
+def find_changes(site: Site, settings: SiteSettings, again: Collection[Path] = ()) -> Found:
     files, warnings = site_files(site, settings)
-    loaded, reading = raw.loaded_files(site.warehouse_file), _reading(settings)
-    return {
-        f: kind for f, kind in files.items() if loaded.get(str(f)) != raw.FileState.of(f, reading)
-    }, warnings
+    seen = loading.seen_files(site.warehouse_file)
+    reading = reading_fingerprint(settings)
+    changed = {
+        file: kind
+        for file, kind in files.items()
+        if file in again or seen.get(str(file)) != loading.FileState.of(file, reading)
+    }
+    return Found(frozenset(files), changed, warnings)
+
+
+@step("correct stored times and units")
+def correct_stored(site: Site, settings: SiteSettings) -> list[str]:
+    """Returns what the analyst should know of it."""
+    warehouse = site.warehouse_file
+    reading = reading_fingerprint(settings)
+    if checkpoints.done_on(warehouse, "corrections") == reading:
+        return []
+    checkpoints.mark_done(warehouse, "corrections", "")  # a kill must not leave it half done
+    unknown = corrections.interpret_migrated(warehouse, partial(recovered, settings))
+    corrected, failures = corrections.correct(
+        warehouse, settings.reading, options_for(WeatherFile, settings)
+    )
+    notes = []
+    if corrected:
+        notes.append(
+            f"The reading settings changed, so the times or units of {corrected:,} stored records "
+            "were corrected, whether or not their files are still there."
+        )
+    out_of_reach = [
+        Path(version.source_file).name
+        for version in unknown
+        if version.reading != reading and not Path(version.source_file).exists()
+    ]
+    if out_of_reach:
+        notes.append(
+            f"The changed settings cannot reach {listed(out_of_reach, most=5)}: the files are "
+            "gone, and an earlier windgauge did not store how it read them. Put them back, or "
+            "`forget` them."
+        )
+    if not failures:
+        checkpoints.mark_done(warehouse, "corrections", reading)
+    return notes + failures
 
 
 @step("load the turbine list")
@@ -81,33 +133,54 @@ def match_logs(site: Site) -> list[str]:
 
 
 @step("load {file.name}")
-def load_file(site: Site, settings: SiteSettings, file: Path, kind: type[DataFile]) -> Loaded:
+def load_file(site: Site, settings: SiteSettings, file: Path, found: Found, again: bool) -> Loaded:
+    kind = found.changed[file]
     say(f"Loading {file.name}")
     try:
         source = kind(
             file, options_for(kind, settings), Spellings(raw.turbine_names(site.warehouse_file))
         )
-        added = raw.load_file(
-            site.warehouse_file, file, source.batches(), _reading(settings), source.events
+        outcome = loading.load_file(
+            site.warehouse_file,
+            source,
+            reading_fingerprint(settings),
+            site_files=found.files,
+            again=again,
         )
     except TurbineListError as error:
         return Loaded(file=str(file), warnings=[f"Skipped: {error}"])
     except InputError as error:
-        return Loaded(file=str(file), rejection=str(error))
+        lacks_power = isinstance(error, NoPowerError)
+        return Loaded(file=str(file), rejection=str(error), lacks_power=lacks_power)
     except OSError as error:
         if error.filename != str(file):
             raise
         return Loaded(file=str(file), rejection=f"{file.name} cannot be opened: {error.strerror}.")
-    return Loaded(file=str(file), rows_added=added, warnings=source.warnings)
+    changes = outcome.changes
+    if changes is None:
+        return Loaded(file=str(file), warnings=[outcome.note] if outcome.note else [])
+    warnings = list(source.warnings)
+    if changes.values_changed:
+        warnings.append(
+            f"{file.name}: it changed {changes.values_changed:,} stored values, in "
+            f"{changes.records_changed:,} records. If it is wrong, `windgauge forget {site.name} "
+            "FILE` brings them back."
+        )
+    return Loaded(
+        file=str(file),
+        rows_added=changes.records_added,
+        values_changed=changes.values_changed,
+        warnings=warnings,
+    )
 
 
 def stale_months(site: Site, settings: SiteSettings) -> list[date]:
-    return months.stale_months(site.warehouse_file, settings.cleaning)
+    return months.stale_months(site.warehouse_file, settings.cleaning, settings.exclusions)
 
 
 @step("clean {month:%Y-%m}")
 def build_month(site: Site, settings: SiteSettings, month: date) -> date:
-    months.build_month(site.warehouse_file, month, settings.cleaning)
+    months.build_month(site.warehouse_file, month, settings.cleaning, settings.exclusions)
     return month
 
 
@@ -116,18 +189,24 @@ def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list
     held = results.holdings(site.warehouse_file)
     rejected = rejections(loads)
     if not held.rows:
-        reasons = [entry.reason for entry in rejected] or warnings
-        raise InputError(" ".join(reasons[:5]))
+        reasons = [entry.reason for entry in rejected] or warnings + load_warnings(loads)
+        raise InputError(
+            " ".join(reasons[:5])
+            or "The site holds no records. Add files, or load forgotten ones with --again FILE."
+        )
     write_front_page(site)
     added = [load.rows_added for load in loads if load.rows_added is not None]
     warnings = warnings + load_warnings(loads)
+    warnings += months.regridding_notes(site.warehouse_file, built)
     known = set(snapshots.layout(site.warehouse_file)["turbine"])
     if known and (unlisted := sorted({*snapshots.turbine_names(site.warehouse_file)} - known)):
         warnings.append(f"The turbine list lacks {listed(unlisted)}: no position or rating.")
     return Ingested(
         site=site.name,
         files_loaded=len(added),
-        rows_added=sum(max(rows, 0) for rows in added),
+        rows_added=sum(added),
+        values_changed=sum(load.values_changed for load in loads),
+        step_minutes=held.step_minutes,
         rows_valid=held.rows_valid,
         rows_total=held.rows,
         turbines=held.turbines,
@@ -151,11 +230,3 @@ def load_warnings(loads: list[Loaded]) -> list[str]:
 
 def rejections(loads: list[Loaded]) -> list[Rejected]:
     return [Rejected(file=load.file, reason=load.rejection) for load in loads if load.rejection]
-
-
-def _reading(settings: SiteSettings) -> str:
-    return fingerprint(
-        settings.reading.model_dump_json(exclude_defaults=True),
-        settings.weather_reading,
-        own_names(),
-    )

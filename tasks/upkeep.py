@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from windgauge.cleaning.exclusions import overlapping
 from windgauge.controls import upkeep
 from windgauge.controls.request import ControlsRequest
+from windgauge.controls.result import ControlsResult
 from windgauge.errors import InputError
 from windgauge.modelling.stored import Pedigree, StoredModel
 from windgauge.nightly_settings import NightlyRules
@@ -35,6 +37,8 @@ def check_champion(site: Site, request: ControlsRequest, rules: NightlyRules) ->
     own = _pedigree(model)
     if own.question != upkeep.question(request):
         return Due("The model answered another question than site.toml asks.", train=True)
+    if _exclusions_changed(site, request, own.trained_until):
+        return Due("The exclusions in the model's training time have changed.", train=True)
     newest = results.holdings(site.warehouse_file).end or own.trained_until
     newest = min(newest, request.end or newest)
     # A challenger that lost counts as an attempt, or one would be trained every night.
@@ -70,6 +74,22 @@ def hold_contest(site: Site, start: datetime, end: datetime | None) -> str:
     until = as_moment(held_out.time[-1].item())
     registry.settle(site.name, "controls", versions[1], wins=wins, outcome=outcome, until=until)
     return outcome
+
+
+def _exclusions_changed(site: Site, request: ControlsRequest, trained_until: datetime) -> bool:
+    """Against those that the last `controls` run honoured."""
+    last = results.latest_result(site.warehouse_file, "controls")
+    if last is None:
+        return False
+    honoured = ControlsResult.model_validate_json(last).exclusions
+    periods = [
+        sorted(
+            (one.start, one.end, one.keep, one.turbines)
+            for one in overlapping(exclusions, request.start, trained_until)
+        )
+        for exclusions in (honoured, site.settings().exclusions)
+    ]
+    return periods[0] != periods[1]
 
 
 def _pedigree(model: StoredModel) -> Pedigree:

@@ -1,13 +1,16 @@
 """Simulated farms in the shapes that tests need."""
 
 import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
 
 import polars as pl
 
 from windgauge.cleaning.rules import CleaningRules
 from windgauge.farm import PowerMatrix
 from windgauge.tables import operation_of
-from windgauge.warehouse import months, raw
+from windgauge.warehouse import loading, months
 from windgauge.warehouse.connection import reading
 
 
@@ -19,17 +22,24 @@ def power_matrix(scada):
     )
 
 
+@dataclass
+class Batches:
+    """A file whose records are given, so that they pass the reader by."""
+
+    path: Path
+    batches: Iterable[pl.DataFrame]
+
+    def interpreted(self):
+        return ((batch, None) for batch in self.batches)
+
+
 def load(warehouse, scada, *, name="scada", modified_s=1000, rules=None):
     """Load the records as a file of that name and date, and clean what it touches."""
     file = warehouse.with_name(f"{name}.parquet")
     scada.write_parquet(file)
     os.utime(file, (modified_s, modified_s))
-    raw.load_file(warehouse, file, [scada], "")
-    built = []
-    while stale := months.stale_months(warehouse, rules or CleaningRules()):
-        months.build_month(warehouse, stale[0], rules or CleaningRules())
-        built.append(stale[0])
-    return built
+    loading.load_file(warehouse, Batches(file, [scada]))
+    return months.build_stale_months(warehouse, rules or CleaningRules())
 
 
 def table(warehouse, query="FROM clean.scada ORDER BY time, turbine"):

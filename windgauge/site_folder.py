@@ -21,6 +21,7 @@ OWN_NAMES = (
     r"(new-)?warehouse(\.format-\d+\.backup)?\.(duckdb|duckdb\.wal|part)",
     r"(new-)?warehouse\.duckdb\.tmp(/.+)?",  # where DuckDB spills
     r"reports(/[a-z_-]+-\d{8}-\d{6}-[0-9a-f]{6}\.(html|csv))?",
+    r"forgotten(/version-\d+-[a-z]+\.parquet)?",
     r"searches(/[0-9a-f-]+\.json)?",
     r"(reports/|searches/)?\..+\.[0-9a-f]{32}\.part",  # the draft of a write that was killed
 )

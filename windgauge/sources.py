@@ -5,6 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
+from windgauge.arrays import fingerprint
 from windgauge.columns import TURBINE_FACTS
 from windgauge.errors import InputError
 from windgauge.readers.data_file import DataFile
@@ -14,6 +15,7 @@ from windgauge.readers.options import Dialect, ReadingOptions
 from windgauge.readers.pinning import require_named, survey
 from windgauge.readers.scada import ScadaFile
 from windgauge.readers.turbines import read_turbines
+from windgauge.readers.vocabulary import own_names
 from windgauge.readers.weather import WeatherFile
 from windgauge.site_settings import SiteSettings
 from windgauge.workspace import Site
@@ -37,6 +39,15 @@ def options_for(kind: type[DataFile], settings: SiteSettings) -> ReadingOptions:
         return settings.reading
     own = (settings.weather_reading or Dialect()).over(Dialect(columns=settings.reading.columns))
     return ReadingOptions(**dict(own))
+
+
+def reading_fingerprint(settings: SiteSettings) -> str:
+    """Of all that decides how a file is read. Warehouses store it, so its recipe is fixed."""
+    return fingerprint(
+        settings.reading.model_dump_json(exclude_defaults=True),
+        settings.weather_reading,
+        own_names(),
+    )
 
 
 def site_turbines(site: Site, settings: SiteSettings, among: Sequence[str] = ()) -> pl.DataFrame:

@@ -5,8 +5,11 @@ WITH loaded AS (
         power_kw / rated_kw AS load
     FROM month_records JOIN month_turbines USING (turbine)
     LEFT JOIN (SELECT *, true AS stopped FROM month_stops) USING (turbine, time)
+    LEFT JOIN month_exclusions USING (turbine, time)
 ),
-farm AS (SELECT time, median(load) AS farm_load FROM loaded GROUP BY time),
+farm AS (
+    SELECT time, median(load) FILTER (excluded IS NOT true) AS farm_load FROM loaded GROUP BY time
+),
 -- Only records next to an equal or near-equal one can be in a run, and they are few.
 repeats AS (
     SELECT
@@ -18,7 +21,8 @@ repeats AS (
         wind_speed_ms = lag(wind_speed_ms) OVER w AND (wind_speed_ms > 1 OR load > 0.05)
             AS same_wind,
         abs(load - lag(load) OVER w) < 0.003 AND load BETWEEN 0.12 AND 0.9 AS flat
-    FROM (SELECT turbine, time, power_kw, wind_speed_ms, load FROM loaded)
+    -- A coarse record repeats because it was spread over several steps.
+    FROM (SELECT turbine, time, power_kw, wind_speed_ms, load FROM loaded WHERE NOT is_held)
     WINDOW w AS (PARTITION BY turbine ORDER BY time)
     QUALIFY same_power OR same_wind OR flat
 ),
@@ -43,10 +47,13 @@ in_runs AS (
 SELECT
     loaded.*,
     CASE
+        WHEN excluded THEN 'excluded'
         WHEN conflicting THEN 'duplicate'
         WHEN power_kw IS NULL THEN 'missing'
         WHEN NOT isfinite(power_kw) OR power_kw > possible_kw OR load < -0.25
             OR wind_speed_ms NOT BETWEEN 0 AND 75 THEN 'impossible'
+        WHEN duration_s < getvariable('step_s') / 2 THEN 'partial'
+        WHEN is_too_coarse THEN 'coarse'
         WHEN NOT is_normal THEN 'not_normal'
         WHEN stuck THEN 'stuck'
         WHEN load <= 0.002

@@ -1,18 +1,17 @@
--- One row per turbine and time of the month being built. Where files overlap, the newest wins.
+-- One row per turbine and step of the month being built, with all that the files say of it.
 CREATE OR REPLACE TEMP TABLE month_records AS
-WITH stated AS (
-    SELECT * FROM raw.scada
-    WHERE time >= getvariable('month_start') AND time < getvariable('month_end')
-),
-repeated AS (SELECT turbine, time FROM stated GROUP BY ALL HAVING count(*) > 1)
-SELECT *, false AS conflicting FROM stated ANTI JOIN repeated USING (turbine, time)
-UNION ALL
-SELECT
-    stated.*,
-    coalesce(min(power_kw) OVER in_file < max(power_kw) OVER in_file, false) AS conflicting
-FROM stated SEMI JOIN repeated USING (turbine, time) JOIN raw.files USING (source_file)
-WINDOW in_file AS (PARTITION BY turbine, time, source_file)
-QUALIFY row_number() OVER (
-    PARTITION BY turbine, time
-    ORDER BY modified_ns DESC, source_file DESC, power_kw IS NULL, source_record DESC
-) = 1;
+WITH records AS (
+    SELECT
+        COLUMNS('^(turbine|slot_us|.*_(kw|ms|deg|c|hpa)|is_normal|upgrade_on|source_file)$'),
+        overlap_s AS duration_s,
+        if(start_us <> stated_us, 'snapped', NULL) AS regridded,
+        false AS conflicting,
+        false AS is_held,
+        false AS is_too_coarse
+    FROM month_pieces ANTI JOIN month_merged USING (turbine, slot_us)
+    UNION ALL BY NAME
+    FROM month_merged
+)
+SELECT make_timestamptz(slot_us) AS time, * EXCLUDE slot_us FROM records;
+DROP TABLE month_pieces;
+DROP TABLE month_merged;

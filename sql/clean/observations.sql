@@ -1,4 +1,18 @@
--- One row per station and time. Where files overlap, the newest wins. An impossible value is blanked.
+-- One row per station and time. Where files overlap, the newest wins signal by signal.
+-- An impossible value is blanked, and an excluded period is left out.
+WITH merged AS (
+    SELECT
+        time,
+        station,
+        arg_max(
+            COLUMNS(stated.* EXCLUDE (time, station, source_record, first_version, last_version,
+                read_as)),
+            (precedence, source_record)
+        )
+    FROM raw.observations AS stated JOIN meta.precedence USING (last_version)
+    WHERE time >= getvariable('month_start') AND time < getvariable('month_end')
+    GROUP BY time, station
+)
 SELECT
     time,
     station,
@@ -20,8 +34,8 @@ SELECT
     snow,
     ice,
     source_file
-FROM raw.observations JOIN raw.files USING (source_file)
-WHERE time >= getvariable('month_start') AND time < getvariable('month_end')
-QUALIFY row_number() OVER (
-    PARTITION BY station, time ORDER BY modified_ns DESC, source_file DESC, source_record DESC
-) = 1
+FROM merged
+WHERE NOT EXISTS (
+    FROM exclusions
+    WHERE NOT keep AND coalesce(turbine = station, true) AND time >= start_time AND time < end_time
+)

@@ -5,6 +5,9 @@ WITH judged AS (
         month_faults.*,
         CAST(time AS DATE) AS day,
         CASE
+            -- The analyst can overrule a judgement, but cannot make a value out of none.
+            WHEN fault IN ('excluded', 'duplicate', 'missing', 'impossible', 'partial') THEN fault
+            WHEN kept THEN NULL
             WHEN fault IS NOT NULL THEN fault
             WHEN abs(power_kw - centre_kw) > tolerance_kw THEN 'outlier'
             WHEN wind_speed_ms > getvariable('max_wind_speed_ms') THEN 'high_wind'
@@ -44,5 +47,7 @@ SELECT
     upgrade_on,
     reason IS NULL AS valid,
     reason,
-    source_file
+    source_file,
+    duration_s,
+    regridded
 FROM judged LEFT JOIN offsets USING (turbine, day)

@@ -1,5 +1,20 @@
--- One row per source and time with a possible wind speed. Where files overlap, the newest wins.
+-- One row per source and time with a possible wind speed. Where files overlap, the newest wins
+-- signal by signal.
 CREATE OR REPLACE VIEW clean.weather AS
+WITH merged AS (
+    SELECT
+        time,
+        source,
+        arg_max(wind_speed_ms, (precedence, source_record)) FILTER (wind_speed_ms BETWEEN 0 AND 75)
+            AS wind_speed_ms,
+        arg_max(
+            COLUMNS(['wind_speed_std_ms', 'wind_direction_deg', 'wind_direction_std_deg',
+                'temperature_c', 'pressure_hpa']),
+            (precedence, source_record)
+        )
+    FROM raw.weather JOIN meta.precedence USING (last_version)
+    GROUP BY time, source
+)
 SELECT
     time,
     source,
@@ -10,8 +25,5 @@ SELECT
         AS wind_direction_std_deg,
     if(temperature_c BETWEEN -60 AND 60, temperature_c, NULL) AS temperature_c,
     if(pressure_hpa BETWEEN 500 AND 1100, pressure_hpa, NULL) AS pressure_hpa
-FROM raw.weather JOIN raw.files USING (source_file)
-WHERE wind_speed_ms BETWEEN 0 AND 75
-QUALIFY row_number() OVER (
-    PARTITION BY source, time ORDER BY modified_ns DESC, source_file DESC, source_record DESC
-) = 1;
+FROM merged
+WHERE wind_speed_ms IS NOT NULL;

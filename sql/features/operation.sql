@@ -5,10 +5,10 @@ SELECT
     time,
     turbine,
     if(valid OR reason IN ('outlier', 'high_wind'), power_kw, NULL) AS power_kw,
-    if(reason IN ('impossible', 'stuck'), NULL, wind_speed_ms) AS wind_speed_ms,
+    if(reason IN ('impossible', 'stuck', 'excluded'), NULL, wind_speed_ms) AS wind_speed_ms,
     -- A nacelle follows the wind only while its turbine runs.
-    if(power_kw > 0, coalesce(wind_direction_deg, nacelle_deg + coalesce(vane_deg, 0)), NULL)
-        AS direction_deg,
-    temperature_c,
+    if(power_kw > 0 AND reason IS DISTINCT FROM 'excluded',
+        coalesce(wind_direction_deg, nacelle_deg + coalesce(vane_deg, 0)), NULL) AS direction_deg,
+    if(reason = 'excluded', NULL, temperature_c) AS temperature_c,
     upgrade_on
 FROM clean.scada;

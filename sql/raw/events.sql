@@ -5,5 +5,8 @@ CREATE TABLE IF NOT EXISTS raw.events (
     start_time TIMESTAMPTZ NOT NULL,
     end_time TIMESTAMPTZ NOT NULL,
     message VARCHAR,
-    source_file VARCHAR NOT NULL
+    source_file VARCHAR NOT NULL,
+    first_version BIGINT NOT NULL,  -- the versions of that file which say exactly this
+    last_version BIGINT NOT NULL,
+    read_as INTEGER NOT NULL  -- in raw.interpretations; 0 where that is not known
 );

@@ -1,12 +1,6 @@
--- One row per loaded file. It stays when the file is deleted, and so do its records.
-CREATE TABLE IF NOT EXISTS raw.files (
-    source_file VARCHAR PRIMARY KEY,
-    size_bytes BIGINT NOT NULL,
-    modified_ns BIGINT NOT NULL,
-    digest VARCHAR NOT NULL,
-    reading VARCHAR NOT NULL,  -- fingerprint of the options that it was read with
-    months DATE[] NOT NULL,
-    row_count BIGINT NOT NULL,
-    loaded_at TIMESTAMPTZ NOT NULL,
-    turbines VARCHAR[]
-);
+-- One row per loaded file: its last version that is not forgotten.
+CREATE OR REPLACE VIEW raw.files AS
+SELECT source_file, size_bytes, modified_ns, digest, reading, months, row_count, loaded_at, turbines
+FROM raw.versions
+WHERE forgotten_at IS NULL
+QUALIFY version = max(version) OVER (PARTITION BY source_file);

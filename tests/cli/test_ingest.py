@@ -82,12 +82,14 @@ def test_a_folder_as_it_comes_and_decisions_that_hold_next_night(windgauge, site
     assert query(stopped) == [(1,), (2,)]
 
     export("wea-1 2022-03-05.csv", "05")
-    (tmp_path / "alarms.csv").write_text("Turbine,Start,End,Status\n")
+    (tmp_path / "alarms.csv").write_text(
+        "Turbine,Start,End,Status\n1,2022-03-13 01:50,2022-03-13 02:00,Stop\n"
+    )
     assert windgauge("ingest", site_name, "--json").json["turbines"] == 1
     assert query("SELECT DISTINCT month(time), max(power_kw) FROM clean.scada GROUP BY 1") == [
         (3, 6550)
     ]
-    assert query(stopped) == []
+    assert query(stopped) == [(1,)]
 
     file = Site.named(site_name).settings_file
     file.write_text(

@@ -5,10 +5,10 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.farms import changed, load, table
+from tests.farms import Batches, changed, load, table
 from windgauge.errors import InputError
 from windgauge.simulator import simulate_farm
-from windgauge.warehouse import raw
+from windgauge.warehouse import loading, months
 
 TIME = pl.col("time")
 MARCH = datetime(2022, 3, 1, tzinfo=UTC)
@@ -47,11 +47,12 @@ def test_a_file_changes_only_the_months_that_it_touches(warehouse, scada):
     assert table(warehouse).filter(TIME < MARCH).equals(before)
 
 
-def test_a_file_that_shrinks_takes_its_records_with_it(warehouse, scada):
+def test_a_file_that_shrinks_erases_nothing(warehouse, scada):
     load(warehouse, scada)
     load(warehouse, scada.filter(TIME < MARCH), modified_s=2000)
     for name in ("raw.scada", "clean.scada", "features.power_matrix"):
-        assert table(warehouse, f"SELECT time FROM {name}")["time"].max() < MARCH
+        assert table(warehouse, f"SELECT time FROM {name}")["time"].max() == scada["time"].max()
+    assert len(table(warehouse, "FROM raw.scada")) == len(scada)
 
 
 def test_a_file_that_fails_halfway_leaves_its_old_records(warehouse, scada):
@@ -62,18 +63,17 @@ def test_a_file_that_fails_halfway_leaves_its_old_records(warehouse, scada):
         raise InputError("broken")
 
     with pytest.raises(InputError):
-        raw.load_file(warehouse, warehouse.with_name("scada.parquet"), batches(), "other options")
+        file = warehouse.with_name("scada.parquet")
+        loading.load_file(warehouse, Batches(file, batches()), "other options")
     assert len(table(warehouse, "FROM raw.scada")) == len(scada)
 
 
 def test_a_failed_data_check_stops_the_month(warehouse, scada, monkeypatch):
-    from windgauge.warehouse import schema
-
-    real = schema.sql
+    real = months.sql
     doubled = f"FROM ({real('clean.scada')}), range(2) SELECT * EXCLUDE (range)"
     load(warehouse, scada.filter(TIME < MARCH))
     monkeypatch.setattr(
-        schema, "sql", lambda name: doubled if name == "clean.scada" else real(name)
+        months, "sql", lambda name: doubled if name == "clean.scada" else real(name)
     )
     with pytest.raises(RuntimeError, match="turbine and time are unique"):
         load(warehouse, scada.filter(TIME >= MARCH), name="march")
@@ -96,7 +96,7 @@ def test_files_loaded_night_by_night_in_any_order_equal_one_full_load(tmp_path, 
     for name, records, modified_s in (files[n] for n in rng.permutation(len(files))):
         load(nightly, records, name=name, modified_s=modified_s)
     for name, records, _ in files[:-1]:
-        raw.load_file(at_once, tmp_path / f"{name}.parquet", [records], "")
+        loading.load_file(at_once, Batches(tmp_path / f"{name}.parquet", [records]))
     load(at_once, files[-1][1], name=files[-1][0], modified_s=files[-1][2])
     for name in ("clean.scada", "clean.northing", "features.power_matrix"):
         query = f"SELECT COLUMNS(*)::VARCHAR FROM {name} ORDER BY ALL"

@@ -1,7 +1,7 @@
 """Frames and files into a warehouse that lasts for one call."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,13 +11,15 @@ import pandas as pd
 import polars as pl
 from pydantic import BaseModel, ValidationError
 
+from windgauge.cleaning.exclusions import Exclusion
 from windgauge.cleaning.rules import CleaningRules
 from windgauge.errors import InputError, explain
 from windgauge.readers.data_file import DataFile
+from windgauge.readers.naming import Spellings
 from windgauge.readers.options import ReadingOptions
-from windgauge.readers.scada import ScadaFile
+from windgauge.readers.scada import NoPowerError, ScadaFile
 from windgauge.readers.turbines import read_turbines
-from windgauge.warehouse import months, raw
+from windgauge.warehouse import loading, months, raw
 
 Data: TypeAlias = pl.DataFrame | pd.DataFrame | str | Path
 M = TypeVar("M", bound=BaseModel)
@@ -38,34 +40,58 @@ def checked(kind: type[M], **values: Any) -> M:
         raise InputError(explain(error)) from None
 
 
-def load(warehouse: Path, sources: list[DataFile], listing: Path | None = None) -> Path:
+def load(
+    warehouse: Path,
+    sources: Sequence[DataFile],
+    listing: Path | None = None,
+    exclusions: Sequence[Exclusion] = (),
+) -> Path:
     """The data work of `ingest`, without Prefect."""
+    without_power = []
     for source in sources:
-        raw.load_file(warehouse, source.path, source.batches(), "", source.events)
+        try:
+            _load_one(warehouse, source)
+        except NoPowerError:
+            without_power.append(source)
+    for source in without_power:
+        _load_one(warehouse, source)
     if listing:
         listed = read_turbines(listing, ReadingOptions(), raw.turbine_names(warehouse))
         raw.replace_turbines(warehouse, listed)
-    while stale := months.stale_months(warehouse, CleaningRules()):
-        months.build_month(warehouse, stale[0], CleaningRules())
+    months.build_stale_months(warehouse, CleaningRules(), exclusions)
     return warehouse
 
 
+def _load_one(warehouse: Path, source: DataFile) -> None:
+    source.spellings = Spellings(raw.turbine_names(warehouse))
+    loading.load_file(warehouse, source)
+
+
 @contextmanager
-def loaded(data: Mapping[type[DataFile], Data | None], listing: Data | None) -> Iterator[Path]:
+def loaded(
+    data: Mapping[type[DataFile], Data | Sequence[Data] | None],
+    listing: Data | None,
+    exclusions: Sequence[Exclusion] = (),
+) -> Iterator[Path]:
+    """A warehouse of these data. Several frames or files of one kind are joined."""
     with TemporaryDirectory(prefix="windgauge-") as scratch:
-        sources = [
-            kind(_as_file(own, Path(scratch, f"{kind.UNNAMED}.parquet")), ReadingOptions())
-            for kind, own in data.items()
-            if own is not None
-        ]
+        sources = []
+        for kind, given in data.items():
+            parts = given if isinstance(given, list | tuple) else [given]
+            for number, part in enumerate(part for part in parts if part is not None):
+                spare = Path(scratch, f"{number:06d}", f"{kind.UNNAMED}.parquet")
+                spare.parent.mkdir(exist_ok=True)
+                sources.append(kind(_as_file(part, spare), ReadingOptions()))
         listed = None if listing is None else _as_file(listing, Path(scratch, "list.parquet"))
-        warehouse = load(Path(scratch, "warehouse.duckdb"), sources, listed)
+        warehouse = load(Path(scratch, "warehouse.duckdb"), sources, listed, exclusions)
         for source in sources:
             _pass_on(source)
+        for note in months.regridding_notes(warehouse, months.known_months(warehouse)):
+            warnings.warn(note, stacklevel=3)
         yield warehouse
 
 
-def _as_file(data: Data, spare: Path) -> Path:
+def _as_file(data: object, spare: Path) -> Path:
     if isinstance(data, str | Path):
         return Path(data)
     if isinstance(data, pd.DataFrame):

@@ -8,9 +8,12 @@ from windgauge.options import Settings
 
 # In the order that they are tried: a record keeps the first that fits.
 REASONS = {
+    "excluded": "in a period that the analyst set aside",
     "duplicate": "one file gives this time twice, with different power",
     "missing": "no power was recorded",
     "impossible": "power or wind speed that no turbine can show",
+    "partial": "its finer records cover less than half of the step",
+    "coarse": "spread from a record too long to say what happened in this step",
     "not_normal": "the turbine's status says that it was not in normal operation",
     "stuck": "power or wind speed repeats exactly, record after record",
     "downtime": "stopped, though there was wind",
@@ -22,6 +25,9 @@ REASONS = {
 
 
 class CleaningRules(Settings):
+    step_minutes: float | None = Field(
+        None, ge=1, le=1440, description="The site's time step. Else the one that covers most time."
+    )
     outliers: Literal["robust", "mad", "sigma", "off"] = Field(
         "robust",
         description="Per 0.5 m/s bin: robust (median ± 3 scaled MAD), mad or sigma (the "

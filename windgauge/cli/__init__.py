@@ -15,10 +15,13 @@ from windgauge.cli import (
     analyses,
     data,
     demo,
+    exclude,
+    forget,
     inspecting,
     operating,
     performance,
     predict,
+    sites,
     wake,
     weather,
 )
@@ -32,6 +35,8 @@ for command in (
     inspecting.inspect,
     data.init,
     data.ingest,
+    exclude.exclude,
+    forget.forget,
     analyses.controls,
     analyses.plan,
     analyses.uplift,
@@ -46,6 +51,8 @@ for command in (
     operating.up,
     data.status,
     data.sql,
+    sites.rename,
+    sites.remove,
 ):
     app.command()(command)
 

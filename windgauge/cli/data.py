@@ -104,13 +104,35 @@ def new_site(site: Site, settings: SiteSettings) -> Iterator[None]:
         raise
 
 
-def ingest(site: SiteArgument, home: Home = None, as_json: AsJson = False) -> None:
+def ingest(
+    site: SiteArgument,
+    again: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="Load a forgotten file after all. May be repeated."),
+    ] = None,
+    home: Home = None,
+    as_json: AsJson = False,
+) -> None:
     """Load what is new or changed under the site's paths."""
     configure(home)
     require_usable(site)
+    asked_for = list(map(_absolute, again or []))
+    if asked_for:
+        _require_among_files(Site.named(site), asked_for)
     with flows("ingest") as (flow,):
-        result = flow(site)
+        result = flow(site, asked_for)
     _show_ingested(result, [], as_json=as_json)
+
+
+def _require_among_files(site: Site, files: list[str]) -> None:
+    from windgauge.sources import site_files
+
+    present, _ = site_files(site, site.settings())
+    if strangers := [file for file in files if Path(file) not in present]:
+        raise InputError(
+            f"--again names {listed(strangers)}, which is no file under the site's paths. Put it "
+            f"there, or add its path in {site.settings_file}."
+        )
 
 
 def status(

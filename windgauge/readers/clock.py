@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
+from windgauge import cadence
 from windgauge.errors import InputError
 from windgauge.readers.stamps import dates_in, parts_of
 from windgauge.readers.zones import fixed_minutes
@@ -95,7 +96,34 @@ def settle_repeated_hour(rows: pl.DataFrame, *, newest_first: bool) -> tuple[pl.
     return settled.drop("went_back", "again", "is_later"), unsure
 
 
+def wall_clock(times: pl.Series, zone: str) -> pl.Series:
+    """What a clock in that zone showed at these UTC times."""
+    minutes = fixed_minutes(zone)
+    if minutes is None:
+        return times.dt.convert_time_zone(zone).dt.replace_time_zone(None)
+    return times.dt.replace_time_zone(None) + timedelta(minutes=minutes)
+
+
 def usual_step(rows: pl.DataFrame) -> timedelta | None:
+    """The step of most of these records, which have a `time` and a `turbine`."""
     gaps = rows.select(pl.col("time").sort().diff().over("turbine")).to_series().drop_nulls()
-    step = gaps.filter(gaps > timedelta(0)).mode().min()
-    return step if isinstance(step, timedelta) else None
+    gaps_s = gaps.filter(gaps > timedelta(0)).dt.total_microseconds().to_numpy() / 1e6
+    return timedelta(seconds=cadence.usual_step_s(gaps_s)) if len(gaps_s) else None
+
+
+def record_lengths(rows: pl.DataFrame, *, usual_s: float, stamps_end: bool) -> pl.Series:
+    """How long each record lasts, for a step may change within a file.
+
+    It is `usual_s` wherever a turbine's stamps show no steady step of their own.
+    """
+    # Stamps at the end of their intervals are stamps at the start, with time running backwards.
+    stamps_s = rows["time"].dt.epoch("us").to_numpy() / (-1e6 if stamps_end else 1e6)
+    lengths_s = np.full(len(rows), float(usual_s))
+    by_turbine = rows.with_row_index().group_by("turbine").agg("index")
+    for positions in by_turbine["index"]:
+        distinct_s, record = np.unique(stamps_s[positions.to_numpy()], return_inverse=True)
+        if len(distinct_s) > cadence.STEADY_GAPS:
+            steps_s, is_steady = cadence.record_steps_s(distinct_s)
+            if is_steady:
+                lengths_s[positions.to_numpy()] = steps_s[record]
+    return pl.Series((lengths_s * 1e6).round().astype(np.int64)).cast(pl.Duration("us"))

@@ -10,6 +10,7 @@ import polars as pl
 from windgauge.errors import InputError, listed
 from windgauge.readers.containers import refusing_damage
 from windgauge.readers.events import Events, event_columns
+from windgauge.readers.interpretation import Interpretation
 from windgauge.readers.naming import Spellings
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.records import Records
@@ -26,11 +27,13 @@ class DataFile(ABC):
     SIGNALS: ClassVar[tuple[str, ...]]  # the one that matters most comes first
 
     def __init__(self, path: Path, options: ReadingOptions, known: Spellings | None = None) -> None:
-        self.path, self.options, self._spellings = path, options, known or Spellings()
+        self.path, self.options, self.spellings = path, options, known or Spellings()
         self.warnings: list[str] = []
         self.events: list[pl.DataFrame] = []
         self.parts: list[Records] = []
         self.ignored: list[str] = []
+        self.interpretation: Interpretation | None = None  # of the batch that came last
+        self.events_interpretations: list[Interpretation] = []
 
     @abstractmethod
     def fits(self, found: set[str]) -> bool:
@@ -42,7 +45,7 @@ class DataFile(ABC):
 
     def records_of(self, table: Table) -> Records | None:
         if self.fits({column.name for column in table.recognised}) and time_columns(table):
-            return Records(table, self.SIGNALS, self._spellings)
+            return Records(table, self.SIGNALS, self.spellings)
         return None
 
     def tables(self) -> Iterator[Table]:
@@ -62,6 +65,10 @@ class DataFile(ABC):
                 is_blank = not any(map(any, table.sheet.head))
                 lacks.append(_empty(table.label) if is_blank else self.lack(table))
                 self.ignored.append(table.label)
+        for records in self.joinable() if self.ignored else ():
+            found = True
+            self.ignored.remove(records.table.label)
+            yield records
         if not found:
             raise lacks[0] if lacks else _empty(self.path.name)
         if self.ignored:
@@ -69,18 +76,34 @@ class DataFile(ABC):
                 f"Ignored, for want of the needed columns: {listed(self.ignored)}."
             )
 
+    def joinable(self) -> Iterator[Records]:
+        """Of the tables in `ignored`, those that add signals to records of other tables."""
+        return iter(())
+
+    def interpreted(self) -> Iterator[tuple[pl.DataFrame, Interpretation | None]]:
+        """Each batch of records, and then each status log, with how it was read."""
+        for batch in self.batches():
+            yield batch, self.interpretation
+        yield from zip(self.events, self.events_interpretations, strict=True)
+
     def batches(self) -> Iterator[pl.DataFrame]:
+        for account in (self.warnings, self.events, self.events_interpretations, self.parts):
+            account.clear()
+        self.ignored.clear()
         with refusing_damage(self.path.name):
             for reader in self.readers():
                 if isinstance(reader, Events):
                     self.events.append(reader.read())
+                    self.events_interpretations.append(reader.timeline.interpretation())
                 else:
-                    yield from filter(len, reader.batches())
+                    for batch in filter(len, reader.batches()):
+                        self.interpretation = reader.interpretation()
+                        yield batch
                     self.parts.append(reader)
                 self.warnings += reader.warnings
         if not self.events and not any(part.rows for part in self.parts):
             raise _empty(self.path.name)
-        if changed := self._spellings.changed:
+        if changed := self.spellings.changed:
             pairs = listed(f"{theirs} = {ours}" for theirs, ours in changed.items())
             self.warnings.append(f"{self.path.name}: these names were matched: {pairs}.")
 

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import polars as pl
 
+from windgauge.readers.interpretation import Interpretation
 from windgauge.readers.mapping import TOLD, Column
 from windgauge.readers.naming import Spellings
 from windgauge.readers.records import Records
@@ -61,6 +62,12 @@ class KnmiRecords(Records):
         table.options = table.options.model_copy(update={"timezone": "UTC", "stamps": "end"})
         super().__init__(table, wanted, spellings)
         self.step = HOUR
+
+    def interpretation(self) -> Interpretation:
+        return Interpretation(headings=self.table.header.signature, zone=None)
+
+    def _lengths(self, batch: pl.DataFrame) -> pl.Series:
+        return pl.repeat(HOUR, len(batch), eager=True)
 
     def _with_unit(self, column: Column, cells: pl.DataFrame) -> Column:
         return column

@@ -104,6 +104,13 @@ class Spellings:
         self._first = {name_key(name): name for name in sorted(self._exact, reverse=True)}
         self.changed: dict[str, str] = {}
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._first
+
+    def knows(self, name: str) -> bool:
+        return name_key(name) in self._first
+
     def of(self, name: str) -> str:
         usual = name if name in self._exact else self._first.setdefault(name_key(name), name)
         if usual != name:

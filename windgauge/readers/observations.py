@@ -21,7 +21,7 @@ class ObservationFile(DataFile):
 
     def records_of(self, table: Table) -> Records | None:
         if is_knmi(table):
-            return KnmiRecords(table, self.SIGNALS, self._spellings)
+            return KnmiRecords(table, self.SIGNALS, self.spellings)
         return super().records_of(table)
 
     def lack(self, table: Table) -> InputError:

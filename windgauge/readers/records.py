@@ -9,6 +9,7 @@ import polars as pl
 from windgauge.columns import FLAGS
 from windgauge.errors import InputError, listed
 from windgauge.readers import clock, numbers, units
+from windgauge.readers.interpretation import AppliedUnit, Interpretation
 from windgauge.readers.mapping import Column, per_turbine
 from windgauge.readers.naming import Spellings, name_from
 from windgauge.readers.table import Table, Tally
@@ -33,7 +34,9 @@ class Records:
         self.stamps = table.options.stamps or self._stated_stamps()
         self.step: timedelta | None = None
         self.rows, self._good_lines, self._name = 0, 0, table.preamble.turbine
+        self.first_names: list[str] = []  # the turbines in the table's first part
         self._values: dict[int, int] = {}
+        self._untold_units: dict[int, str] = {}
         self._blanked = {"stand for no value": Tally(), "are flagged as bad": Tally()}
         self._survey()
 
@@ -94,6 +97,8 @@ class Records:
         self.signals = [self._with_unit(column, cells) for column in self.signals]
         names = table.names(cells, self.named_by) if self.named_by else pl.lit("")
         keys = times.to_frame().with_columns(turbine=names).drop_nulls()
+        in_rows = keys["turbine"].unique(maintain_order=True).to_list() if self.named_by else []
+        self.first_names = self.turbines or in_rows or [self._name]
         self.step = clock.usual_step(keys)
         self._newest_first = keys.select(pl.col("time").diff().over("turbine").median()).item()
         table.unread.clear()
@@ -108,6 +113,7 @@ class Records:
         if _is_flag(column):
             return column
         values = self.table.numbers(cells, column).drop_nulls()
+        self._untold_units[column.index] = self._untold_unit(column, values)
         told = self.table.options.units.get(column.name) or self.table.written_unit(column)
         unit = (units.unit_of(column.name, told) if told else None) or column.unit
         if column.unit and unit and unit != column.unit:
@@ -124,6 +130,35 @@ class Records:
             )
         return replace(
             column, unit=unit or units.unit_of(column.name, "".join(units.choices(column.name)[:1]))
+        )
+
+    def _untold_unit(self, column: Column, values: pl.Series) -> str:
+        """The unit that the column has where no setting names one."""
+        written = units.unit_of(column.name, self.table.written_unit(column) or "")
+        unit = written or column.unit or units.unmistakable(column.name, values)
+        return unit.name if unit else "".join(units.choices(column.name)[:1])
+
+    def interpretation(self) -> Interpretation:
+        """What the settings decided about this table."""
+        applied = [
+            AppliedUnit(
+                signal=column.name,
+                turbine=column.turbine and self._spellings.of(column.turbine),
+                applied=column.unit.name,
+                untold=self._untold_units[column.index],
+            )
+            for column in self.signals
+            if column.unit
+        ]
+        alike = dict.fromkeys(unit.model_copy(update={"turbine": None}) for unit in applied)
+        is_one_unit_each = len(alike) == len({unit.signal for unit in applied})
+        return self.timeline.interpretation().model_copy(
+            update={
+                "stamps": self.stamps,
+                "stated_stamps": self._stated_stamps(),
+                "step_s": self.step and self.step.total_seconds(),
+                "units": tuple(alike if is_one_unit_each else applied),
+            }
         )
 
     def _is_counter(self, cells: pl.DataFrame, values: pl.Series, rises: pl.Series) -> bool:
@@ -143,7 +178,7 @@ class Records:
     def batches(self) -> Iterator[pl.DataFrame]:
         held, checked = list[pl.DataFrame](), list[pl.DataFrame]()
         for cells in self.table.cells(self._indices, counted=True):
-            batch = self._records(self._placed(cells))
+            batch = self._as_rates(self._records(self._placed(cells)))
             if sum(map(len, checked)) < SURVEY_ROWS:
                 checked.append(batch.head(SURVEY_ROWS))
             is_open = pl.col("time") != pl.col("later")
@@ -231,15 +266,34 @@ class Records:
                 tally.add(rows["line"].filter(mask).to_list(), values.filter(mask)[0])
                 values = values.set(mask, None)
         values = unit.convert(values) if unit else values
-        if unit and unit.per_interval and self.step:
-            values = values * (timedelta(hours=1) / self.step)
         return values.rename(column.name)
 
     def _finished(self, batch: pl.DataFrame) -> pl.DataFrame:
         self.rows += len(batch)
-        back = self.step if self.stamps == "end" and self.step else timedelta(0)
+        if self.stamps == "end" and self.step:
+            batch = batch.with_columns(pl.col("time") - self._lengths(batch))
         signals = [name for name in self._wanted if name in batch]
-        return batch.select(pl.col("time") - back, "turbine", *signals)
+        return batch.select("time", "turbine", *signals)
+
+    def _as_rates(self, batch: pl.DataFrame) -> pl.DataFrame:
+        """Each interval's energy over that interval's own length."""
+        energies = [column for column in self.signals if column.unit and column.unit.per_interval]
+        if not energies or not self.step:
+            return batch
+        per_hour = 3600e6 / self._lengths(batch).dt.total_microseconds()
+        for name in {column.name for column in energies}:
+            owners = [
+                c.turbine and self._spellings.of(c.turbine) for c in energies if c.name == name
+            ]
+            is_energy = pl.lit(True) if None in owners else pl.col("turbine").is_in(owners)
+            batch = batch.with_columns(
+                pl.col(name) * pl.when(is_energy).then(per_hour).otherwise(1)
+            )
+        return batch
+
+    def _lengths(self, batch: pl.DataFrame) -> pl.Series:
+        usual_s = self.step.total_seconds() if self.step else 0
+        return clock.record_lengths(batch, usual_s=usual_s, stamps_end=self.stamps == "end")
 
     def _conclude(self, checked: list[pl.DataFrame]) -> None:
         table = self.table

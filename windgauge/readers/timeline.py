@@ -6,6 +6,7 @@ import polars as pl
 
 from windgauge.errors import InputError
 from windgauge.readers import clock, stamps
+from windgauge.readers.interpretation import Interpretation
 from windgauge.readers.mapping import TOLD, Column
 from windgauge.readers.table import Table
 from windgauge.readers.vocabulary import WEAK
@@ -105,6 +106,14 @@ class Timeline:
                     self.table.label, bad.filter(other.is_not_null())[0], self.order
                 )
         return clock.in_utc(read, self.zone)
+
+    def interpretation(self) -> Interpretation:
+        """How the times that have been read so far were placed."""
+        return Interpretation(
+            headings=self.table.header.signature,
+            zone=self.zone if self.has_local_times else None,
+            stated_zone=self.stated_zone,
+        )
 
     @property
     def is_assumed_utc(self) -> bool:

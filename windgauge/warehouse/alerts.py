@@ -4,6 +4,7 @@ from pathlib import Path
 
 from windgauge.monitor.result import Alert, MonitorResult
 from windgauge.warehouse.connection import reading, writing
+from windgauge.warehouse.results import latest_result
 
 
 def stored_alerts(path: Path) -> list[Alert]:
@@ -14,9 +15,7 @@ def stored_alerts(path: Path) -> list[Alert]:
 
 def current_alerts(path: Path) -> list[Alert]:
     """Those that `nightly` has raised, or else those of the last `monitor` run."""
-    with reading(path) as db:
-        query = "SELECT arg_max(result, finished_at) FROM results.runs WHERE analysis = 'monitor'"
-        [(last,)] = db.sql(query).fetchall()
+    last = latest_result(path, "monitor")
     return stored_alerts(path) or (MonitorResult.model_validate_json(last).alerts if last else [])
 
 

@@ -26,8 +26,11 @@ def forget(path: Path, prefix: str) -> None:
 def files_version(path: Path) -> str:
     """Changes when any loaded file or the turbine list does."""
     with reading(path) as db:
-        files = db.sql("SELECT source_file, modified_ns, digest, reading FROM raw.files ORDER BY 1")
-        return fingerprint(files.fetchall(), db.sql("FROM raw.turbines").fetchall())
+        files = db.sql("SELECT version, forgotten_at FROM raw.versions ORDER BY 1")
+        readings = db.sql("SELECT DISTINCT version, read_as FROM raw.stretches ORDER BY ALL")
+        return fingerprint(
+            files.fetchall(), readings.fetchall(), db.sql("FROM raw.turbines").fetchall()
+        )
 
 
 def clean_version(path: Path, start: datetime | None, end: datetime | None) -> str:
@@ -39,5 +42,5 @@ def clean_version(path: Path, start: datetime | None, end: datetime | None) -> s
             "AND month < coalesce(?::TIMESTAMPTZ, 'infinity') ORDER BY month",
             [start, end],
         ).fetchall()
-        weather = db.sql("SELECT bit_xor(hash(*COLUMNS(*))) FROM raw.weather").fetchall()
+        weather = db.sql("SELECT bit_xor(hash(*COLUMNS(*))) FROM clean.weather").fetchall()
         return fingerprint(months, db.sql("FROM raw.turbines").fetchall(), weather)

@@ -15,6 +15,7 @@ class Holdings(BaseModel):
     turbines: int
     rows: int
     rows_valid: int
+    step_minutes: float | None
     start: datetime | None
     end: datetime | None
 
@@ -33,6 +34,8 @@ def holdings(path: Path) -> Holdings:
             """SELECT (SELECT max(version) FROM meta.format) AS format_version,
                 (SELECT count(*) FROM raw.files) AS files, count(DISTINCT turbine) AS turbines,
                 count(*) AS rows, count(*) FILTER (valid) AS rows_valid,
+                (SELECT step_s / 60 FROM meta.grid WHERE EXISTS (FROM raw.stretches))
+                    AS step_minutes,
                 min(time) AS start, max(time) AS end
             FROM meta.records"""
         )
@@ -63,6 +66,14 @@ def latest_campaigns(path: Path) -> list[tuple[Run, str]]:
             "ORDER BY finished_at"
         )
         return [(Run(**row), row["request"]) for row in rows.pl().iter_rows(named=True)]
+
+
+def latest_result(path: Path, analysis: str) -> str | None:
+    """The JSON of that analysis's last run."""
+    with reading(path) as db:
+        query = "SELECT arg_max(result, finished_at) FROM results.runs WHERE analysis = ?"
+        [(result,)] = db.execute(query, [analysis]).fetchall()
+    return None if result is None else str(result)
 
 
 def latest_runs(path: Path) -> list[Run]:

@@ -1,23 +1,31 @@
 """The files in `sql/`, the order that they run in, and the warehouse's format version."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 
 import duckdb
 
+from windgauge.cleaning.exclusions import Exclusion
 from windgauge.cleaning.rules import CleaningRules
 from windgauge.errors import InputError
+from windgauge.warehouse import versions
+from windgauge.warehouse.grid import TimeGrid
+from windgauge.warehouse.sql_files import sql
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
+ALL_TURBINES: list[str | None] = [None]
 
 LAYERS = ("meta", "raw", "clean", "features", "results")
 DECLARED = (
     "meta.format",
     "meta.months",
     "meta.checkpoints",
-    "raw.files",
+    "meta.paths",
+    "meta.grid",
+    "raw.versions",
+    "raw.interpretations",
+    "raw.stretches",
     "raw.scada",
     "raw.turbines",
     "raw.events",
@@ -27,9 +35,13 @@ DECLARED = (
     "results.runs",
     "results.alerts",
 )
+RAW_VIEWS = ("raw.files", "meta.precedence", "clean.events")
 # Temporary tables that hold one month on its way to the tables below.
 STAGES = (
+    "clean.month_pieces",
+    "clean.month_merged",
     "clean.month_records",
+    "clean.month_exclusions",
     "clean.month_stops",
     "clean.month_turbines",
     "clean.month_faults",
@@ -51,32 +63,47 @@ VIEWS = (
 )
 
 
-@cache
-def sql(name: str) -> str:
-    """The text of `sql/LAYER/TABLE.sql` for the name `LAYER.TABLE`."""
-    layer, table = name.split(".", 1)
-    return (files("windgauge.sql") / layer / f"{table}.sql").read_text(encoding="utf-8")
-
-
 def set_variables(db: duckdb.DuckDBPyConnection, **variables: object) -> None:
     for name, value in variables.items():
-        db.execute(f"SET VARIABLE {name} = ?", [value])
+        cast = "::BIGINT" if type(value) is int else ""  # or arithmetic on it may overflow
+        db.execute(f"SET VARIABLE {name} = ?{cast}", [value])
 
 
-def stage_month(db: duckdb.DuckDBPyConnection, rules: CleaningRules) -> None:
+def stage_exclusions(db: duckdb.DuckDBPyConnection, exclusions: Sequence[Exclusion]) -> None:
+    """The temporary table `exclusions`: a row per period and turbine, NULL for all turbines."""
+    periods = [
+        {"turbine": turbine, "start_time": one.start, "end_time": one.end, "keep": one.keep}
+        for one in exclusions
+        for turbine in one.turbines or ALL_TURBINES
+    ]
+    db.execute(
+        "CREATE OR REPLACE TEMP TABLE exclusions AS SELECT unnest(?::STRUCT(turbine VARCHAR, "
+        "start_time TIMESTAMPTZ, end_time TIMESTAMPTZ, keep BOOLEAN)[], recursive := true)",
+        [periods],
+    )
+
+
+def stage_month(db: duckdb.DuckDBPyConnection, rules: CleaningRules, grid: TimeGrid) -> None:
     """The month is that of the variables month_start and month_end."""
-    set_variables(db, **dict(rules))
+    set_variables(db, **dict(rules), **grid.variables())
     for stage in STAGES:
         db.execute(sql(stage))
 
 
-def _declare(db: duckdb.DuckDBPyConnection) -> None:
-    """Whatever tables are missing, and all the views."""
+def _declare_tables(db: duckdb.DuckDBPyConnection) -> None:
+    """Whichever are missing."""
     for table in DECLARED:
         db.execute(sql(table))
-    never = datetime(2000, 1, 1, tzinfo=UTC)
+
+
+def _derive_the_rest(db: duckdb.DuckDBPyConnection) -> None:
+    """Whatever clean tables are missing, and all the views."""
+    for view in RAW_VIEWS:
+        db.execute(sql(view))
+    never = datetime(1900, 1, 1, tzinfo=UTC)
     set_variables(db, month_start=never, month_end=never)
-    stage_month(db, CleaningRules())
+    stage_exclusions(db, [])
+    stage_month(db, CleaningRules(), TimeGrid())
     for table in (*MONTHLY, *STATION_MONTHLY):
         db.execute(f"CREATE TABLE IF NOT EXISTS {table} AS {sql(table)}")
     for view in VIEWS:
@@ -87,17 +114,22 @@ def create(db: duckdb.DuckDBPyConnection) -> None:
     db.begin()
     for layer in LAYERS:
         db.execute(f"CREATE SCHEMA {layer}")
-    _declare(db)
+    _declare_tables(db)
+    _derive_the_rest(db)
     db.execute("INSERT INTO meta.format VALUES (?)", [FORMAT_VERSION])
     db.commit()
 
 
 def migrate(db: duckdb.DuckDBPyConnection, version: int) -> None:
-    """Each step's own file, then whatever tables are new, then the views; all or nothing."""
+    """Whatever tables are new, then each step's own file, then the views; all or nothing."""
+    db.execute("SET TimeZone = 'UTC'")
     db.begin()
+    _declare_tables(db)
     for step in range(version + 1, FORMAT_VERSION + 1):
         db.execute(sql(f"meta.to_format_{step}"))
-    _declare(db)
+    if version < 5:
+        versions.describe_migrated(db)
+    _derive_the_rest(db)
     db.execute("UPDATE meta.format SET version = ?", [FORMAT_VERSION])
     db.commit()
 
