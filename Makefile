@@ -2,11 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo up test lint constraints bench-peers
+.PHONY: install demo up test test-quick lint api-stub constraints bench-peers
 
 install: $(READY)
 
-$(READY): pyproject.toml constraints.txt
+$(READY): pyproject.toml setup.py constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "windgauge needs Python 3.11 or newer: try make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv
@@ -22,13 +22,16 @@ up: $(READY)
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadfile
 
-# mypy does not follow setuptools' folder mapping, so it checks the tree as it is installed.
+test-quick: $(READY)
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build/typed && mkdir -p build/typed
-	cp -R windgauge build/typed/ && cp -R deployments flows sql tasks build/typed/windgauge/
-	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p windgauge
+	$(BIN)/mypy
+
+api-stub: $(READY)
+	$(BIN)/python -m windgauge.api.stub
 
 bench-peers: $(READY)
 	$(BIN)/python -m benchmarks.peers

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.datasets import SCRATCH
 from benchmarks.processes import measure
-from windgauge.simulator import simulate_farm
+from windgauge.simulation.farm import simulate_farm
 
 BYTES, TARGET_RATIO, TARGET_MB = 10**9, 3, 2000
 BARE = """import duckdb, sys

@@ -9,10 +9,10 @@ from tempfile import TemporaryDirectory
 
 from windgauge import demo
 from windgauge.api import loading
-from windgauge.files import write_whole
+from windgauge.readers.kinds.scada import ScadaFile
 from windgauge.readers.options import ReadingOptions
-from windgauge.readers.scada import ScadaFile
-from windgauge.simulator import simulate_farm
+from windgauge.runtime.files import write_whole
+from windgauge.simulation.farm import simulate_farm
 
 SCRATCH = Path(__file__).parents[1] / "build" / "benchmarks"
 SCRATCH.mkdir(parents=True, exist_ok=True)

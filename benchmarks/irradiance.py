@@ -6,15 +6,15 @@ The target takes no part in training or in calibration. Only our own model is ru
 import json
 
 from benchmarks.datasets import SCRATCH, real_data
+from windgauge.analyses.irradiance.estimate import estimate_target
+from windgauge.analyses.irradiance.network import gather
+from windgauge.analyses.irradiance.problems import OURS, Plan, settings_of
+from windgauge.analyses.irradiance.request import IrradianceRequest
 from windgauge.api.loading import load
-from windgauge.irradiance.estimate import estimate_target
-from windgauge.irradiance.network import gather
-from windgauge.irradiance.problems import OURS, Plan, settings_of
-from windgauge.irradiance.request import IrradianceRequest
 from windgauge.modelling.search import run_search
-from windgauge.readers.observations import ObservationFile
+from windgauge.readers.kinds.observations import ObservationFile
 from windgauge.readers.options import ReadingOptions
-from windgauge.warehouse import snapshots
+from windgauge.warehouse.snapshots import Snapshots
 
 COASTAL = ("235", "270", "310")
 
@@ -23,7 +23,7 @@ def main() -> None:
     folder, warehouse, found = real_data() / "knmi", SCRATCH / "knmi.duckdb", {}
     sources = [ObservationFile(file, ReadingOptions()) for file in sorted(folder.glob("uurgeg_*"))]
     load(warehouse, sources, folder / "AWS_stationsmetadata.csv")
-    hours = snapshots.station_hours(warehouse, None, None)
+    hours = Snapshots(warehouse).station_hours(None, None)
     for target in COASTAL:
         request = IrradianceRequest(target=target)
         plan = Plan.of(gather(hours, request), request)

@@ -16,11 +16,11 @@ import numpy as np
 import polars as pl
 
 from benchmarks.datasets import load
-from windgauge.environment import configure
-from windgauge.simulator import simulate_farm
-from windgauge.site_settings import SiteSettings, Sources, write_settings
+from windgauge.config.environment import configure
+from windgauge.config.site_settings import SiteSettings, Sources, write_settings
+from windgauge.runtime.workspace import Site
+from windgauge.simulation.farm import simulate_farm
 from windgauge.warehouse.connection import frame, reading
-from windgauge.workspace import Site
 
 JOBS = (["ingest"], ["backfill", "--start", "2022-01-01", "--end", "2022-06-01"], ["nightly"])
 TABLES = ("clean.scada", "clean.northing", "features.power_matrix")

@@ -17,17 +17,17 @@ import numpy as np
 import polars as pl
 
 from benchmarks.datasets import warehouse_of
-from windgauge.monitor.expected import Reference
-from windgauge.monitor.request import MonitorRequest
-from windgauge.monitor.watch import watch
-from windgauge.warehouse import snapshots
+from windgauge.analyses.monitor.expected import Reference
+from windgauge.analyses.monitor.request import MonitorRequest
+from windgauge.analyses.monitor.watch import watch
+from windgauge.warehouse.snapshots import Snapshots
 
 FARMS, TRIALS, LOSS, WITHIN = ("la_haute_borne", "kelmarsh", "farm52"), 40, 0.05, timedelta(days=14)
 
 
 def trials(name: str, rng: np.random.Generator) -> dict[str, object]:
     file = warehouse_of(name)
-    farm, stops = snapshots.operation(file, None, None), snapshots.stoppages(file, None, None)
+    farm, stops = Snapshots(file).operation(None, None), Snapshots(file).stoppages(None, None)
     plain = watch(farm, stops, MonitorRequest()).result
     reference = Reference.of(farm, farm.time < np.datetime64(plain.start.replace(tzinfo=None)), 0)
     days, delays = (plain.end - plain.start).days, []

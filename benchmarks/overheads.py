@@ -20,14 +20,14 @@ from benchmarks.datasets import SCRATCH, files_of
 
 K, ROUNDS = "7", 3
 BARE = f"""import sys, pathlib
-from windgauge.environment import configure
+from windgauge.config.environment import configure
 configure()
-from windgauge.api.analyses import controls_study
-from windgauge.controls.request import ControlsRequest
-from windgauge.report.controls import controls_sections
-from windgauge.warehouse.snapshots import layout
+from windgauge.analyses.controls import ANALYSIS, report
+from windgauge.api.running import run_here
+from windgauge.warehouse.snapshots import Snapshots
 file = pathlib.Path(sys.argv[1])
-controls_sections(controls_study(file, ControlsRequest(k={K})), layout(file))"""
+findings = run_here(file, ANALYSIS, ANALYSIS.request(k={K}))
+report.sections(findings.study, Snapshots(file).layout())"""
 
 
 def timed(*arguments: str | Path, **environment: str) -> tuple[float, str]:

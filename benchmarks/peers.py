@@ -26,7 +26,7 @@ import polars as pl
 from benchmarks.datasets import SCRATCH, era5_file
 from benchmarks.processes import Run, measure
 from windgauge.demo import SCADA, TURBINES
-from windgauge.simulator import plant_gain
+from windgauge.simulation.farm import plant_gain
 
 SITE, UPGRADED, START, PLANTED_PCT = "la-haute-borne", "R80711", "2015-01-01", 3.0
 CONTROLS = "R80721,R80736,R80790"

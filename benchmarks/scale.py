@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.datasets import SCRATCH
 from benchmarks.processes import measure
-from windgauge.simulator import simulate_farm
+from windgauge.simulation.farm import simulate_farm
 
 TURBINES, START = 200, datetime(2020, 1, 1, tzinfo=UTC)
 TARGET_MB, TARGET_RATIO = 4000, 12

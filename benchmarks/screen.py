@@ -7,11 +7,11 @@ import numpy as np
 from sklearn.linear_model import LinearRegression
 
 from benchmarks.datasets import warehouse_of
-from windgauge.controls.gram import gram_of
-from windgauge.controls.problem import prepare
-from windgauge.controls.request import ControlsRequest
-from windgauge.controls.screen import screen
-from windgauge.modelling.fallback import Fallback
+from windgauge.analyses.controls.gram import gram_of
+from windgauge.analyses.controls.problem import prepare
+from windgauge.analyses.controls.request import ControlsRequest
+from windgauge.analyses.controls.screen import screen
+from windgauge.modelling.imputer import Imputer
 from windgauge.warehouse.snapshots import power_matrix
 
 K, LOOPED_SETS, TARGET_RATIO = 7, 1500, 100_000
@@ -19,7 +19,7 @@ K, LOOPED_SETS, TARGET_RATIO = 7, 1500, 100_000
 
 def main() -> None:
     matrix = prepare(power_matrix(warehouse_of("farm52"), None, None), ControlsRequest(k=K)).matrix
-    power = Fallback().fit_transform(matrix.power_kw)  # both sides get the same gap-free rows
+    power = Imputer().fit_transform(matrix.power_kw)  # both sides get the same gap-free rows
     turbines, total = range(power.shape[1]), power.sum(axis=1)
     screen(gram_of(power, k=3), 3, allowed=turbines, keep=1, budget=10**9, seed=0)  # compiles
 

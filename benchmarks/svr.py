@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.datasets import warehouse_of
-from windgauge.curves.features import prepare
-from windgauge.curves.request import CurvesRequest
+from windgauge.analyses.curves.features import prepare
+from windgauge.analyses.curves.request import CurvesRequest
 from windgauge.modelling.families import fitted
 from windgauge.modelling.metrics import Errors
 from windgauge.modelling.search import tune

@@ -22,16 +22,16 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from benchmarks.datasets import SCRATCH, warehouse_of
-from windgauge.cores import cores
-from windgauge.errors import InputError
-from windgauge.farm import Operation
+from windgauge.analyses.uplift.campaign import Campaign, prepare
+from windgauge.analyses.uplift.measure import UpliftStudy, measure, winners
+from windgauge.analyses.uplift.placebos import run_placebos
+from windgauge.analyses.uplift.request import UpliftRequest
+from windgauge.analyses.uplift.schedule import ON, states
+from windgauge.data.errors import InputError
+from windgauge.data.farm import Operation
 from windgauge.modelling.search import run_search
-from windgauge.uplift.campaign import Campaign, prepare
-from windgauge.uplift.measure import UpliftStudy, measure, winners
-from windgauge.uplift.placebos import run_placebos
-from windgauge.uplift.request import UpliftRequest
-from windgauge.uplift.schedule import ON, states
-from windgauge.wakes import Geometry
+from windgauge.physics.wake_geometry import Geometry
+from windgauge.runtime.cores import cores
 from windgauge.warehouse.snapshots import operation
 
 DAY = np.timedelta64(1, "D")

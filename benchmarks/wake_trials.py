@@ -13,17 +13,17 @@ import numpy as np
 import polars as pl
 
 from benchmarks.datasets import real_data, warehouse_of
-from windgauge.angles import signed_deg
+from windgauge.analyses.wake.features import wake_table
+from windgauge.analyses.wake.pair import locate
+from windgauge.analyses.wake.request import WakeRequest
+from windgauge.analyses.wake.study import Experiment, prepare
+from windgauge.analyses.wake.sweep import sweep
+from windgauge.data.tables import operation_of
 from windgauge.modelling.search import run_search
-from windgauge.tables import operation_of
-from windgauge.wake.features import wake_table
-from windgauge.wake.pair import locate
-from windgauge.wake.request import WakeRequest
-from windgauge.wake.simulator import SteeringTrial
-from windgauge.wake.study import Experiment, prepare
-from windgauge.wake.sweep import sweep
-from windgauge.wakes import Geometry
-from windgauge.warehouse import snapshots
+from windgauge.physics.angles import signed_deg
+from windgauge.physics.wake_geometry import Geometry
+from windgauge.simulation.steering import SteeringTrial
+from windgauge.warehouse.snapshots import Snapshots
 
 
 def simulated(seed: int) -> dict[str, float]:
@@ -54,13 +54,13 @@ def simulated(seed: int) -> dict[str, float]:
 
 def experiment(farm: str, upstream: str, downstream: str) -> Experiment:
     file, request = warehouse_of(farm), WakeRequest(upstream=upstream, downstream=downstream)
-    pair = locate(snapshots.operation(file, None, None), request)
-    return prepare(snapshots.records(file, None, None, pair.turbines), pair, request)
+    pair = locate(Snapshots(file).operation(None, None), request)
+    return prepare(Snapshots(file).records(None, None, pair.turbines), pair, request)
 
 
 def la_haute_borne() -> dict[str, float]:
     """Each close pair's wake centre, from its bearing."""
-    farm, found = snapshots.operation(warehouse_of("la_haute_borne"), None, None), {}
+    farm, found = Snapshots(warehouse_of("la_haute_borne")).operation(None, None), {}
     for (i, upstream), (j, downstream) in permutations(enumerate(farm.turbines), 2):
         if Geometry.of(farm).diameters[i, j] < 7.5:
             own = experiment("la_haute_borne", upstream, downstream)

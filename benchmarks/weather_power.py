@@ -8,18 +8,19 @@ import json
 import time
 
 from benchmarks.datasets import era5_file, warehouse_of
+from windgauge.analyses.weather_power.request import WeatherPowerRequest
+from windgauge.analyses.weather_power.study import conclude, prepare
 from windgauge.modelling.search import run_search
+from windgauge.readers.kinds.weather import WeatherFile
 from windgauge.readers.options import ReadingOptions
-from windgauge.readers.weather import WeatherFile
-from windgauge.warehouse import loading, snapshots
-from windgauge.weather_power.request import WeatherPowerRequest
-from windgauge.weather_power.study import conclude, prepare
+from windgauge.warehouse import loading
+from windgauge.warehouse.snapshots import Snapshots
 
 
 def main() -> None:
     warehouse, era5, found = warehouse_of("la_haute_borne"), era5_file(), {}
     loading.load_file(warehouse, WeatherFile(era5, ReadingOptions()))
-    farm, weather = snapshots.farm_and_weather(warehouse, None, None)
+    farm, weather = Snapshots(warehouse).farm_and_weather(None, None)
     for source in ("era5", "on-site"):
         default = prepare(farm, weather, WeatherPowerRequest(source=source)).candidates
         full, searches, seconds = (

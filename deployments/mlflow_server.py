@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from windgauge.deployments.processes import Child, child, kept, python
-from windgauge.files import write_whole
+from windgauge.runtime.files import write_whole
+from windgauge.runtime.workspace import home
 from windgauge.tracking.store import client, own_store_uri
-from windgauge.workspace import home
 
 
 @contextmanager

@@ -5,11 +5,11 @@ import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from windgauge import addresses
+from windgauge.data.errors import MachineError
 from windgauge.deployments.prefect_server import answers, prefect_server
 from windgauge.deployments.processes import free_port
-from windgauge.errors import MachineError
-from windgauge.progress import console
+from windgauge.runtime import addresses
+from windgauge.runtime.progress import console
 
 RECORDS_WAIT_S = 30
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from windgauge.deployments.processes import Child, child, python, when_parent_ends
-from windgauge.files import creating_once
-from windgauge.importing import importing
-from windgauge.workspace import home
+from windgauge.runtime.files import creating_once
+from windgauge.runtime.importing import importing
+from windgauge.runtime.workspace import home
 
 
 def answers(url: str) -> bool:

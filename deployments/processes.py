@@ -16,7 +16,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from windgauge.errors import MachineError
+from windgauge.data.errors import MachineError
 
 START_WAIT_S = 300  # a first start builds a database, on a machine of any speed
 STOP_WAIT_S = 10

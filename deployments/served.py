@@ -5,7 +5,6 @@ import logging
 import sys
 import threading
 import time
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -14,33 +13,24 @@ from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 from windgauge import __version__
+from windgauge.analyses.registry import analyses
+from windgauge.flows import JOBS, flow_named
 from windgauge.tasks.abandoned import close_abandoned_runs
 
-FLOWS = (
-    "nightly",
-    "backfill",
-    "ingest",
-    "controls",
-    "plan",
-    "uplift",
-    "curves",
-    "monitor",
-    "wake",
-    "weather_power",
-    "irradiance",
-)
 SWEEP_EVERY_S = 20
 
 
 def deployments(cron: str, zone: str) -> list[Any]:
+    """One for each job and each analysis, under its flow's name."""
+    keys = [*JOBS, *(analysis.key for analysis in analyses().values())]
     return [
-        getattr(import_module(f"windgauge.flows.{name}"), name).to_deployment(
-            name.replace("_", "-"),
-            schedule=Cron(cron, timezone=zone) if name == "nightly" else None,
+        flow.to_deployment(
+            flow.name,
+            schedule=Cron(cron, timezone=zone) if flow.name == "nightly" else None,
             version=__version__,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-        for name in FLOWS
+        for flow in map(flow_named, keys)
     ]
 
 

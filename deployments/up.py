@@ -11,15 +11,15 @@ from cronsim import CronSim, CronSimError
 from filelock import Timeout
 from pydantic import field_validator
 
-from windgauge import addresses
-from windgauge.addresses import Addresses
+from windgauge.config.options import Settings, Zone, as_moment
+from windgauge.data.errors import InputError, MachineError
 from windgauge.deployments.orchestration import client_environment
 from windgauge.deployments.prefect_server import answers, prefect_server
 from windgauge.deployments.processes import Child, child, kept, python
-from windgauge.errors import InputError, MachineError
-from windgauge.files import write_whole
-from windgauge.options import Settings, Zone, as_moment
-from windgauge.workspace import home
+from windgauge.runtime import addresses
+from windgauge.runtime.addresses import Addresses
+from windgauge.runtime.files import write_whole
+from windgauge.runtime.workspace import home
 
 MIN_PASSWORD = 12  # MLflow's rule
 

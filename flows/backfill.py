@@ -7,13 +7,13 @@ from prefect import flow
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from pydantic import Field
 
+from windgauge.config.options import BackfillPeriod, SiteName
 from windgauge.flows.ingest import load_changes
-from windgauge.options import BackfillPeriod, SiteName
-from windgauge.progress import bar
-from windgauge.site_use import in_use
+from windgauge.runtime.progress import bar
+from windgauge.runtime.site_use import in_use
+from windgauge.runtime.workspace import Site
 from windgauge.tasks.backfill import Backfilled, find_partitions, finish, inputs_of, recompute
 from windgauge.tasks.tracked import conclude, tracking_job
-from windgauge.workspace import Site
 
 
 @flow(name="backfill", flow_run_name="backfill · {site} · {start} to {end}")

@@ -8,9 +8,10 @@ from typing import Annotated
 from prefect import flow
 from pydantic import Field
 
-from windgauge.options import SiteName
-from windgauge.progress import bar
-from windgauge.site_settings import SiteSettings
+from windgauge.config.options import SiteName
+from windgauge.config.site_settings import SiteSettings
+from windgauge.runtime.progress import bar
+from windgauge.runtime.workspace import Site
 from windgauge.tasks.abandoned import watched
 from windgauge.tasks.ingest import (
     Ingested,
@@ -24,7 +25,6 @@ from windgauge.tasks.ingest import (
     stale_months,
     summarise,
 )
-from windgauge.workspace import Site
 
 Again = Annotated[list[str] | None, Field(description="Forgotten files to load after all.")]
 

@@ -2,35 +2,27 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from prefect import flow
 
-from windgauge.answer import Answer
-from windgauge.controls.request import ControlsRequest
-from windgauge.errors import InputError
-from windgauge.flows.controls import controls
-from windgauge.flows.curves import curves
+from windgauge.analyses.controls.request import ControlsRequest
+from windgauge.analyses.declaration import Analysis, Nightly
+from windgauge.analyses.monitor.request import MonitorRequest
+from windgauge.analyses.monitor.result import MonitorResult
+from windgauge.analyses.registry import analyses
+from windgauge.config.nightly_settings import NamedCampaign
+from windgauge.config.options import Request, SiteName
+from windgauge.config.site_settings import SiteSettings
+from windgauge.data.errors import InputError
+from windgauge.flows.analyses import flow_of
 from windgauge.flows.ingest import ingest
-from windgauge.flows.irradiance import irradiance
-from windgauge.flows.monitor import monitor
-from windgauge.flows.uplift import uplift
-from windgauge.flows.weather_power import weather_power
-from windgauge.monitor.request import MonitorRequest
-from windgauge.nightly_settings import NamedCampaign, NightlyRules
-from windgauge.options import SiteName
+from windgauge.runtime.workspace import Site, site_names
 from windgauge.tasks import nightly as tasks
 from windgauge.tasks.abandoned import watched
 from windgauge.tasks.nightly import Job, Night, NightFailedError, SiteNight
 from windgauge.tasks.upkeep import check_champion, hold_contest
 from windgauge.warehouse import checkpoints, results
-from windgauge.workspace import Site, site_names
-
-# Each is run again whenever its data change, if site.toml has its section.
-REFRESHED: dict[str, Callable[..., Answer]] = {
-    "curves": curves,
-    "weather_power": weather_power,
-    "irradiance": irradiance,
-}
 
 
 @flow(name="nightly")
@@ -46,49 +38,62 @@ def nightly(site: SiteName | None = None) -> Night:
 
 
 def _update(name: str) -> SiteNight:
+    """One site's night. Whatever goes wrong in it, the other sites get theirs."""
     site = Site.named(name)
     try:
-        loaded, settings = ingest(name), site.settings()
-        rules, jobs = settings.nightly, []
-        if request := settings.controls:
-            inputs = tasks.inputs_of(site, request, rules)
-            jobs.append(
-                _job(site, "controls", inputs, partial(_keep_controls, site, request, rules))
-            )
+        loaded = ingest(name)
+        settings = site.settings()
+        jobs = []
         for campaign in settings.campaigns:
             inputs = tasks.inputs_of(site, campaign)
-            jobs.append(_job(site, campaign.name, inputs, partial(_follow, site, campaign)))
-        for job, analysis in REFRESHED.items():
-            if asked := getattr(settings, job):
-                run = partial(_refresh, job, partial(analysis, name, asked))
-                jobs.append(_job(site, job, tasks.inputs_of(site, asked), run))
-        if rules.monitor and not settings.data.stations:
-            inputs = tasks.inputs_of(site, settings.monitor or MonitorRequest())
-            jobs.append(_job(site, "monitor", inputs, partial(_watch, site, settings.monitor)))
-        return SiteNight(
-            **dict(loaded),
-            jobs=jobs,
-            stale=rules.staleness(results.holdings(site.warehouse_file).end),
-        )
+            follow = partial(_follow, site, campaign)
+            jobs.append(
+                _unless_done(site, f"campaign {campaign.name}", campaign.name, inputs, follow)
+            )
+        for analysis in analyses().values():
+            request = _tonights_request(settings, analysis)
+            if request:
+                inputs = tasks.inputs_of(site, request, settings.nightly)
+                run = partial(UPKEEP.get(analysis.name, _repeat), site, analysis, request)
+                jobs.append(_unless_done(site, analysis.key, analysis.key, inputs, run))
+        newest = results.holdings(site.warehouse_file).end
+        return SiteNight(**dict(loaded), jobs=jobs, stale=settings.nightly.staleness(newest))
     except Exception as error:
         return SiteNight(site=name, error=tasks.cause(error))
 
 
-def _job(site: Site, name: str, inputs: str, run: Callable[[], Job]) -> Job:
+def _tonights_request(settings: SiteSettings, analysis: Analysis) -> Request | None:
+    """None for an analysis that does not run at this site."""
+    if analysis.nightly is not Nightly.ALWAYS:
+        return settings.request_for(analysis)
+    has_its_inputs = bool(settings.data.stations) == (analysis.inputs.records == "observations")
+    is_switched_on = getattr(settings.nightly, analysis.key, True)
+    if has_its_inputs and is_switched_on:
+        return settings.request_for(analysis) or analysis.request()
+    return None
+
+
+def _unless_done(site: Site, key: str, name: str, inputs: str, run: Callable[[], Job]) -> Job:
     """Marked done only at its end, so a night that was killed is made up for by the next."""
-    if checkpoints.done_on(site.warehouse_file, f"nightly {name}") == inputs:
+    if checkpoints.done_on(site.warehouse_file, f"nightly {key}") == inputs:
         return Job(name=name, status="unchanged", summary="Its data and settings are unchanged.")
     try:
         job = run()
     except Exception as error:
         return Job(name=name, status="failed", summary=tasks.cause(error))
     if job.status != "waiting":
-        checkpoints.mark_done(site.warehouse_file, f"nightly {name}", inputs)
+        checkpoints.mark_done(site.warehouse_file, f"nightly {key}", inputs)
     return job
 
 
-def _keep_controls(site: Site, request: ControlsRequest, rules: NightlyRules) -> Job:
-    due = check_champion(site, request, rules)
+def _repeat(site: Site, analysis: Analysis, request: Request) -> Job:
+    return Job.updated(analysis.key, flow_of(analysis.name)(site.name, request))
+
+
+def _keep_controls(site: Site, analysis: Analysis, request: ControlsRequest) -> Job:
+    """A new model replaces the champion only by beating it on time that neither has seen."""
+    controls = flow_of(analysis.name)
+    due = check_champion(site, request, site.settings().nightly)
     if not due.train:
         return Job(name="controls", status="unchanged", summary=due.reason)
     if not due.contest_start:
@@ -100,18 +105,15 @@ def _keep_controls(site: Site, request: ControlsRequest, rules: NightlyRules) ->
     return Job.updated("controls", challenger, f"{due.reason} {outcome}")
 
 
-def _refresh(name: str, run: Callable[[], Answer]) -> Job:
-    return Job.updated(name, run())
-
-
-def _watch(site: Site, given: MonitorRequest | None) -> Job:
+def _watch(site: Site, analysis: Analysis, given: MonitorRequest) -> Job:
     """A site that cannot be watched fails the night only if site.toml asked for it."""
-    if not (request := tasks.watch_request(site, given)):
+    request = tasks.watch_request(site, given)
+    if not request:
         return Job(name="monitor", status="waiting", summary="Waiting for enough history.")
     try:
-        result = monitor(site.name, request)
+        result = MonitorResult.model_validate(flow_of(analysis.name)(site.name, request))
     except InputError as error:
-        if given:
+        if site.settings().request_for(analysis):
             raise
         return Job(name="monitor", status="unchanged", summary=str(error))
     alerts = tasks.settle_alerts(site, result)
@@ -123,4 +125,11 @@ def _follow(site: Site, campaign: NamedCampaign) -> Job:
     if not newest or newest < campaign.first_reading():
         summary = f"Waiting for data from {campaign.first_reading():%Y-%m-%d}."
         return Job(name=campaign.name, status="waiting", summary=summary)
-    return Job.updated(campaign.name, uplift(site.name, campaign.request(newest)))
+    return Job.updated(campaign.name, flow_of("uplift")(site.name, campaign.request(newest)))
+
+
+# The analyses that carry something over from night to night. All others are simply repeated.
+UPKEEP: dict[str, Callable[[Site, Analysis, Any], Job]] = {
+    "controls": _keep_controls,
+    "monitor": _watch,
+}

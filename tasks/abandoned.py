@@ -14,7 +14,7 @@ from prefect.exceptions import ObjectNotFound
 from prefect.runtime import flow_run
 from prefect.states import Crashed
 
-from windgauge.workspace import Site, home
+from windgauge.runtime.workspace import Site, home
 
 
 @contextmanager

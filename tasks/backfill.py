@@ -4,16 +4,16 @@ from datetime import date
 
 from pydantic import BaseModel
 
-from windgauge.arrays import fingerprint
-from windgauge.code_version import code_version
-from windgauge.errors import listed
-from windgauge.options import BackfillPeriod
-from windgauge.site_settings import SiteSettings
+from windgauge.config.options import BackfillPeriod
+from windgauge.config.site_settings import SiteSettings
+from windgauge.data.arrays import fingerprint
+from windgauge.data.errors import listed
+from windgauge.runtime.code_version import code_version
+from windgauge.runtime.workspace import Site
 from windgauge.tasks.ingest import Loaded, Rejected, load_warnings, rejections
 from windgauge.tasks.step import step
 from windgauge.warehouse import checkpoints, months
 from windgauge.warehouse.grid import next_month
-from windgauge.workspace import Site
 
 
 class Partition(BaseModel, frozen=True):

@@ -7,14 +7,14 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from windgauge.cleaning.exclusions import Exclusion, NumberedExclusion, numbered
-from windgauge.errors import InputError, MachineError, listed
-from windgauge.exclusions_toml import edit_exclusions
-from windgauge.site_use import in_use
+from windgauge.config.exclusions_toml import edit_exclusions
+from windgauge.data.errors import InputError, MachineError, listed
+from windgauge.runtime.site_use import in_use
+from windgauge.runtime.workspace import Site
 from windgauge.tasks.front_page import write_front_page
 from windgauge.tasks.refresh import refresh
 from windgauge.warehouse.connection import LOCK_WAIT_S
 from windgauge.warehouse.excluding import Roster, effect_of
-from windgauge.workspace import Site
 
 
 class Excluded(BaseModel, frozen=True):

@@ -11,17 +11,17 @@ from prefect.futures import as_completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from pydantic import ValidationError
 
-from windgauge.arrays import fingerprint
-from windgauge.code_version import code_version
-from windgauge.cores import cores
-from windgauge.errors import InputError
-from windgauge.files import write_whole
-from windgauge.modelling.families import FAMILIES
+from windgauge.data.arrays import fingerprint
+from windgauge.data.errors import InputError
+from windgauge.modelling.families import family_named
 from windgauge.modelling.search import Candidate, Problem, Search, run_search
-from windgauge.progress import bar, say
+from windgauge.runtime.code_version import code_version
+from windgauge.runtime.cores import cores
+from windgauge.runtime.files import write_whole
+from windgauge.runtime.progress import bar, say
+from windgauge.runtime.workspace import Site
 from windgauge.tasks.step import step
 from windgauge.tracking.runs import TrackedRun
-from windgauge.workspace import Site
 
 SAVED_NAME = re.compile(r"([0-9a-f]{16}-)?[0-9a-f]{16}\.json")
 
@@ -84,7 +84,7 @@ def _runner() -> TaskRunner[Any]:
 
 def _key(problem: Problem, candidate: Candidate) -> str:
     """The code that runs the search, and then all that the search is given."""
-    space = FAMILIES[candidate.family].space
+    space = family_named(candidate.family).space
     given = fingerprint(problem.fingerprint, problem.effort, problem.seed, candidate, space)
     return f"{code_version()}-{given}"
 

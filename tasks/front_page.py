@@ -1,14 +1,14 @@
 """Keeping a site's front page current."""
 
+from windgauge.analyses.uplift.request import UpliftRequest
 from windgauge.cleaning.exclusions import numbered
-from windgauge.files import write_whole
-from windgauge.readers.naming import matched
+from windgauge.readers.headings.naming import matched
 from windgauge.report.front import Finding, Overview, front_page
-from windgauge.uplift.request import UpliftRequest
+from windgauge.runtime.files import write_whole
+from windgauge.runtime.workspace import Site
 from windgauge.warehouse import results
 from windgauge.warehouse.alerts import current_alerts
 from windgauge.warehouse.excluding import Roster
-from windgauge.workspace import Site
 
 
 def write_front_page(site: Site) -> None:

@@ -9,19 +9,20 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from windgauge.earlier_reading import recovered
-from windgauge.errors import InputError, listed
-from windgauge.progress import say
-from windgauge.readers.data_file import DataFile
-from windgauge.readers.naming import Spellings, matched, respelled
-from windgauge.readers.scada import NoPowerError, TurbineListError
-from windgauge.readers.weather import WeatherFile
-from windgauge.site_settings import SiteSettings
-from windgauge.sources import options_for, reading_fingerprint, site_files, site_turbines
+from windgauge.config.earlier_reading import recovered
+from windgauge.config.site_settings import SiteSettings
+from windgauge.config.sources import options_for, reading_fingerprint, site_files, site_turbines
+from windgauge.data.errors import InputError, listed
+from windgauge.readers.headings.naming import Spellings, matched, respelled
+from windgauge.readers.kinds.data_file import DataFile
+from windgauge.readers.kinds.scada import NoPowerError, TurbineListError
+from windgauge.readers.kinds.weather import WeatherFile
+from windgauge.runtime.progress import say
+from windgauge.runtime.workspace import Site
 from windgauge.tasks.front_page import write_front_page
 from windgauge.tasks.step import step
-from windgauge.warehouse import checkpoints, corrections, loading, months, raw, results, snapshots
-from windgauge.workspace import Site
+from windgauge.warehouse import checkpoints, corrections, loading, months, raw, results
+from windgauge.warehouse.snapshots import Snapshots
 
 
 class Loaded(BaseModel, frozen=True):
@@ -124,7 +125,7 @@ def match_logs(site: Site) -> list[str]:
     if not (logged := raw.logged_names(site.warehouse_file)):
         return []
     turbines = raw.turbine_names(site.warehouse_file)
-    aliases = snapshots.aliases(site.warehouse_file)
+    aliases = Snapshots(site.warehouse_file).aliases()
     found = matched(logged, turbines) | respelled(logged, turbines, aliases)
     if moved := {name: turbine for name, turbine in found.items() if logged[name] != {turbine}}:
         raw.rename_logged(site.warehouse_file, moved)
@@ -198,8 +199,8 @@ def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list
     added = [load.rows_added for load in loads if load.rows_added is not None]
     warnings = warnings + load_warnings(loads)
     warnings += months.regridding_notes(site.warehouse_file, built)
-    known = set(snapshots.layout(site.warehouse_file)["turbine"])
-    if known and (unlisted := sorted({*snapshots.turbine_names(site.warehouse_file)} - known)):
+    known = set(Snapshots(site.warehouse_file).layout()["turbine"])
+    if known and (unlisted := sorted({*Snapshots(site.warehouse_file).turbine_names()} - known)):
         warnings.append(f"The turbine list lacks {listed(unlisted)}: no position or rating.")
     return Ingested(
         site=site.name,
@@ -211,7 +212,7 @@ def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list
         rows_total=held.rows,
         turbines=held.turbines,
         months_rebuilt=[f"{month:%Y-%m}" for month in built],
-        matched_names=snapshots.aliases(site.warehouse_file),
+        matched_names=Snapshots(site.warehouse_file).aliases(),
         rejected=rejected,
         warnings=warnings,
     )

@@ -8,23 +8,23 @@ from prefect.blocks.core import Block
 from prefect.runtime import flow_run
 from pydantic import BaseModel
 
-from windgauge.addresses import mlflow_run_link, prefect_run_link
-from windgauge.answer import Answer
-from windgauge.arrays import fingerprint
-from windgauge.code_version import code_version
-from windgauge.errors import InputError
-from windgauge.monitor.ledger import updated
-from windgauge.monitor.request import MonitorRequest
-from windgauge.monitor.result import MonitorResult
-from windgauge.monitor.watch import default_start
-from windgauge.options import Request, as_moment
+from windgauge.analyses.monitor.ledger import updated
+from windgauge.analyses.monitor.request import MonitorRequest
+from windgauge.analyses.monitor.result import MonitorResult
+from windgauge.analyses.monitor.watch import default_start
+from windgauge.config.options import Request, as_moment
+from windgauge.data.answer import Answer
+from windgauge.data.arrays import fingerprint
+from windgauge.data.errors import InputError
+from windgauge.runtime.addresses import mlflow_run_link, prefect_run_link
+from windgauge.runtime.code_version import code_version
+from windgauge.runtime.workspace import Site
 from windgauge.tasks.front_page import write_front_page
 from windgauge.tasks.ingest import Rejected
 from windgauge.tasks.step import step
 from windgauge.tasks.tracked import as_markdown
 from windgauge.warehouse import checkpoints, results
 from windgauge.warehouse.alerts import store_alerts, stored_alerts
-from windgauge.workspace import Site
 
 WATCH_DAYS = 120
 

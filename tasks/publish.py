@@ -6,23 +6,24 @@ from typing import Any, TypeVar
 
 import polars as pl
 
-from windgauge.answer import Answer
 from windgauge.cleaning.exclusions import overlapping
-from windgauge.files import write_whole
-from windgauge.options import Request
+from windgauge.config.options import Request
+from windgauge.data.answer import Answer
+from windgauge.data.spreadsheet import as_csv
 from windgauge.report.exclusions import exclusions_section
 from windgauge.report.page import Section, render
 from windgauge.report.site import funnel_section
-from windgauge.spreadsheet import as_csv
+from windgauge.runtime.files import write_whole
+from windgauge.runtime.workspace import Site
 from windgauge.tasks.front_page import write_front_page
 from windgauge.tasks.step import step
 from windgauge.tasks.tracked import conclude
 from windgauge.tracking import registry
 from windgauge.tracking.loader import Model
 from windgauge.tracking.runs import TrackedRun
-from windgauge.warehouse import results, snapshots
+from windgauge.warehouse import results
 from windgauge.warehouse.excluding import Roster
-from windgauge.workspace import Site
+from windgauge.warehouse.snapshots import Snapshots
 
 A = TypeVar("A", bound=Answer)
 
@@ -39,7 +40,7 @@ log_model = step("log the model")(registry.log_model)
 def draw(
     run: TrackedRun, sections: Callable[[Any, pl.DataFrame], list[Section]], study: object
 ) -> list[Section]:
-    return sections(study, snapshots.layout(Site.named(run.site).warehouse_file))
+    return sections(study, Snapshots(Site.named(run.site).warehouse_file).layout())
 
 
 @step("publish")
@@ -67,7 +68,7 @@ def publish(
     notes = {"warnings": result.warnings + warnings + doubts, "exclusions": exclusions}
     result = result.model_copy(update=identity | notes)
     sections = [*sections, exclusions_section(exclusions)]
-    funnel = snapshots.funnel(site.warehouse_file, *request.period())
+    funnel = Snapshots(site.warehouse_file).funnel(*request.period())
     sections = [*sections, funnel_section(funnel)] if len(funnel) else sections
     page = render(run.analysis, result, sections, credit=site.settings().data.credit)
     write_whole(report, page)

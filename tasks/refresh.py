@@ -2,8 +2,8 @@
 
 from datetime import date
 
+from windgauge.runtime.workspace import Site
 from windgauge.warehouse import months
-from windgauge.workspace import Site
 
 
 def refresh(site: Site) -> list[date]:

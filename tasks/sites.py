@@ -12,14 +12,14 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
-from windgauge import site_folder
-from windgauge.errors import InputError, MachineError, listed
-from windgauge.files import write_whole
-from windgauge.site_use import is_in_use
+from windgauge.data.errors import InputError, MachineError, listed
+from windgauge.runtime import site_folder
+from windgauge.runtime.files import write_whole
+from windgauge.runtime.site_use import is_in_use
+from windgauge.runtime.workspace import Site, home, site_names
 from windgauge.tasks.front_page import write_front_page
 from windgauge.tracking import whole_site as tracking
 from windgauge.warehouse import whole_site as warehouse
-from windgauge.workspace import Site, home, site_names
 
 OTHER_CHANGE_WAIT_S = 60
 

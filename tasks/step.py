@@ -6,7 +6,7 @@ from typing import Any, ParamSpec, TypeVar
 from prefect import State, Task
 from prefect.cache_policies import NO_CACHE
 
-from windgauge.errors import MachineError
+from windgauge.data.errors import MachineError
 from windgauge.tasks.records import note_end
 
 P = ParamSpec("P")

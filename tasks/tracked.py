@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import flow_run
 
-from windgauge.addresses import prefect_run_link
-from windgauge.options import Request
+from windgauge.config.options import Request
+from windgauge.runtime.addresses import prefect_run_link
+from windgauge.runtime.workspace import Site
 from windgauge.tasks.abandoned import watched
 from windgauge.tracking.runs import Data, TrackedRun, tracked_run
-from windgauge.workspace import Site
 
 
 @contextmanager

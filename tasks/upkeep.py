@@ -3,19 +3,21 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from windgauge.analyses.controls import upkeep
+from windgauge.analyses.controls.request import ControlsRequest
+from windgauge.analyses.controls.result import ControlsResult
+from windgauge.analyses.registry import analyses
 from windgauge.cleaning.exclusions import overlapping
-from windgauge.controls import upkeep
-from windgauge.controls.request import ControlsRequest
-from windgauge.controls.result import ControlsResult
-from windgauge.errors import InputError
+from windgauge.config.nightly_settings import NightlyRules
+from windgauge.config.options import as_moment
+from windgauge.data.errors import InputError
 from windgauge.modelling.stored import Pedigree, StoredModel
-from windgauge.nightly_settings import NightlyRules
-from windgauge.options import as_moment
+from windgauge.runtime.workspace import Site
 from windgauge.tasks.asking import asked_of
 from windgauge.tasks.step import step
 from windgauge.tracking import registry
-from windgauge.warehouse import results, snapshots
-from windgauge.workspace import Site
+from windgauge.warehouse import results
+from windgauge.warehouse.snapshots import Snapshots
 
 TICK = timedelta(microseconds=1)
 
@@ -29,7 +31,7 @@ class Due:
 
 @step("check the champion")
 def check_champion(site: Site, request: ControlsRequest, rules: NightlyRules) -> Due:
-    _, request = asked_of(site.name, request)
+    _, request = asked_of(site.name, analyses()["controls"], request)
     try:
         model, _ = registry.load(site.name, "controls")
     except InputError:
@@ -48,7 +50,7 @@ def check_champion(site: Site, request: ControlsRequest, rules: NightlyRules) ->
         return Due(reason, True, upkeep.contest_start(own, newest))
     if waited >= upkeep.DRIFT_WAIT:
         since = max(own.trained_until + TICK, newest - upkeep.HELD_OUT)
-        recent = snapshots.power_matrix(site.warehouse_file, since, request.end)
+        recent = Snapshots(site.warehouse_file).power_matrix(since, request.end)
         errors = upkeep.errors_on(model, own, recent)
         if errors and (factor := upkeep.drift(errors, own, model)) > rules.drift_factor:
             reason = f"The model had drifted: its error was {factor:.2f} times what it had been."
@@ -58,7 +60,7 @@ def check_champion(site: Site, request: ControlsRequest, rules: NightlyRules) ->
 
 @step("champion against challenger")
 def hold_contest(site: Site, start: datetime, end: datetime | None) -> str:
-    held_out, errors, versions = snapshots.power_matrix(site.warehouse_file, start, end), [], []
+    held_out, errors, versions = Snapshots(site.warehouse_file).power_matrix(start, end), [], []
     for alias in (registry.CHAMPION, registry.CHALLENGER):
         model, version = registry.load(site.name, "controls", alias)
         errors.append(upkeep.errors_on(model, _pedigree(model), held_out))

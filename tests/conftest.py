@@ -1,17 +1,16 @@
 """One workspace and one real Prefect server for each test process."""
 
-import json
 import os
 import shutil
 import tempfile
 import uuid
-from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from windgauge.environment import configure
+from tests.commands import run_command
+from windgauge.config.environment import configure
 
 for name in ("PREFECT_API_URL", "MLFLOW_TRACKING_URI", "MPLCONFIGDIR", "NUMBA_CACHE_DIR"):
     os.environ.pop(name, None)
@@ -20,6 +19,12 @@ configure(HOME)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"prefect_server", "real_data"} & set(item.fixturenames):
+            item.add_marker("slow")
 
 
 def pytest_unconfigure():
@@ -32,34 +37,6 @@ def prefect_server():
 
     with orchestrated():
         yield
-
-
-@dataclass
-class Outcome:
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        assert self.status == 0, self.err
-        return json.loads(self.out)
-
-
-def run_command(*arguments):
-    import contextlib
-    import io
-
-    from windgauge.cli import main
-
-    out, err = io.StringIO(), io.StringIO()
-    with (
-        contextlib.redirect_stdout(out),
-        contextlib.redirect_stderr(err),
-        pytest.raises(SystemExit) as ended,
-    ):
-        main([str(argument) for argument in arguments])
-    return Outcome(ended.value.code, out.getvalue(), err.getvalue())
 
 
 @pytest.fixture(scope="session")

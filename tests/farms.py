@@ -8,8 +8,8 @@ from pathlib import Path
 import polars as pl
 
 from windgauge.cleaning.rules import CleaningRules
-from windgauge.farm import PowerMatrix
-from windgauge.tables import operation_of
+from windgauge.data.farm import PowerMatrix
+from windgauge.data.tables import operation_of
 from windgauge.warehouse import loading, months
 from windgauge.warehouse.connection import reading
 

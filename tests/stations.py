@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from scipy.signal import lfilter
 
-from windgauge.irradiance.features import hourly
+from windgauge.analyses.irradiance.features import hourly
 
 PLACES = {
     "201": (53.0, 4.0),

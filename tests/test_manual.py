@@ -10,8 +10,8 @@ import pytest
 import typer.main
 
 from windgauge.cli import app
-from windgauge.simulator import simulate_farm
-from windgauge.workspace import Site
+from windgauge.runtime.workspace import Site
+from windgauge.simulation.farm import simulate_farm
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from tests.farms import changed, load, table
-from windgauge.angles import signed_deg
 from windgauge.demo import SCADA
-from windgauge.simulator import simulate_farm
+from windgauge.physics.angles import signed_deg
+from windgauge.simulation.farm import simulate_farm
 
 
 def test_an_offset_compass_and_a_step_are_both_taken_out(tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 from tests.farms import changed, load, table
 from windgauge.cleaning.rules import CleaningRules
-from windgauge.simulator import simulate_farm
+from windgauge.simulation.farm import simulate_farm
 
 POWER, WIND = pl.col("power_kw"), pl.col("wind_speed_ms")
 

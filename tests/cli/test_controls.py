@@ -7,10 +7,10 @@ import polars as pl
 import pytest
 
 from windgauge.modelling.search import run_search
-from windgauge.simulator import simulate_farm
+from windgauge.runtime.workspace import Site, home
+from windgauge.simulation.farm import simulate_farm
 from windgauge.tasks import fan_out
 from windgauge.tracking.store import client
-from windgauge.workspace import Site, home
 
 ODD = "<b>T'$01$\"</b>"
 QUICK = ("--effort", "quick", "--json")

@@ -10,8 +10,8 @@ import polars as pl
 import pytest
 
 from tests.farms import table
-from windgauge.simulator import simulate_farm
-from windgauge.workspace import Site
+from windgauge.runtime.workspace import Site
+from windgauge.simulation.farm import simulate_farm
 
 TIME, POWER = pl.col("time"), pl.col("power_kw")
 START = datetime(2022, 10, 26, tzinfo=UTC)  # the clocks go back on the 30th

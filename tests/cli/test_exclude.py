@@ -10,9 +10,9 @@ import xlsxwriter
 
 from tests.farms import changed
 from tests.stations import LIST, knmi_text, station
-from windgauge.readers.periods import MOST_PERIODS
-from windgauge.simulator import simulate_farm
-from windgauge.workspace import Site
+from windgauge.readers.kinds.periods import MOST_PERIODS
+from windgauge.runtime.workspace import Site
+from windgauge.simulation.farm import simulate_farm
 
 PERIOD = ("--start", "2022-01-31", "--end", "2022-02-02")
 AWKWARD = '<script>alert("x")</script> \\ """\n[[exclusions]]\x1b[2J\x7f ü'

@@ -1,8 +1,8 @@
 import polars as pl
 import pytest
 
-from windgauge.simulator import simulate_farm
-from windgauge.workspace import Site
+from windgauge.runtime.workspace import Site
+from windgauge.simulation.farm import simulate_farm
 
 
 @pytest.fixture(scope="module")

@@ -7,11 +7,11 @@ import pvlib
 import pytest
 
 from tests.stations import LIST, PLACES, knmi_text, station
-from windgauge.irradiance.network import gather
-from windgauge.irradiance.problems import Plan
-from windgauge.irradiance.request import IrradianceRequest
-from windgauge.warehouse import snapshots
-from windgauge.workspace import Site
+from windgauge.analyses.irradiance.network import gather
+from windgauge.analyses.irradiance.problems import Plan
+from windgauge.analyses.irradiance.request import IrradianceRequest
+from windgauge.runtime.workspace import Site
+from windgauge.warehouse.snapshots import Snapshots
 
 SITE, TRUTH = "stations", station("201")
 
@@ -60,7 +60,7 @@ def test_sunshine_duration_reaches_no_model(windgauge, folder):
     query = "SELECT corr(sunshine_hours, irradiance_w_m2) AS r FROM clean.observations"
     assert windgauge("sql", SITE, query, "--json").json[0]["r"] > 0.999
     hours, request = (
-        snapshots.station_hours(Site.named(SITE).warehouse_file, None, None),
+        Snapshots(Site.named(SITE).warehouse_file).station_hours(None, None),
         IrradianceRequest(),
     )
     assert not [name for name in hours.columns if "sunshine" in name]

@@ -6,9 +6,9 @@ import polars as pl
 import pytest
 
 from tests.farms import changed
-from windgauge.simulator import simulate_farm
+from windgauge.runtime.workspace import Site
+from windgauge.simulation.farm import simulate_farm
 from windgauge.tracking.store import client
-from windgauge.workspace import Site
 
 SCADA = simulate_farm(seed=22, turbines=3, days=190, step_minutes=60).scada
 TIME, POWER = pl.col("time"), pl.col("power_kw")

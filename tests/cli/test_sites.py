@@ -7,18 +7,18 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-from tests.conftest import run_command
+from tests.commands import run_command
 from tests.farms import table
-from windgauge import site_folder
-from windgauge.errors import InputError
-from windgauge.simulator import simulate_farm
-from windgauge.site_use import in_use
+from windgauge.data.errors import InputError
+from windgauge.runtime import site_folder
+from windgauge.runtime.site_use import in_use
+from windgauge.runtime.workspace import Site, home
+from windgauge.simulation.farm import simulate_farm
 from windgauge.tasks import sites
 from windgauge.tracking import whole_site
 from windgauge.tracking.runs import tracked_run
 from windgauge.tracking.store import client
 from windgauge.warehouse import whole_site as warehouse
-from windgauge.workspace import Site, home
 
 SCADA = simulate_farm(seed=5, turbines=3, days=28, step_minutes=60).scada
 

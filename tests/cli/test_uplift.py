@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from tests.farms import changed
-from windgauge.simulator import plant_gain, simulate_farm
+from windgauge.simulation.farm import plant_gain, simulate_farm
 from windgauge.tracking.store import client
 
 FARM = simulate_farm(seed=9, turbines=5, days=130, drift_pct=0.2)

@@ -4,11 +4,12 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from windgauge.tasks.wake import fetch_experiment
-from windgauge.wake.request import WakeRequest
-from windgauge.wake.simulator import SteeringTrial
-from windgauge.warehouse import snapshots
-from windgauge.workspace import Site
+from windgauge.analyses.wake.pair import locate
+from windgauge.analyses.wake.request import WakeRequest
+from windgauge.analyses.wake.study import prepare
+from windgauge.runtime.workspace import Site
+from windgauge.simulation.steering import SteeringTrial
+from windgauge.warehouse.snapshots import Snapshots
 
 
 def test_deflection_gain_models_and_report(windgauge, site_name, tmp_path):
@@ -42,8 +43,12 @@ def test_the_floris_trial(windgauge, site_name, real_data):
         "init", site_name, folder / "scada_1min.parquet", "--turbines", folder / "turbines.csv"
     )
     site = Site.named(site_name)
-    farm = snapshots.operation(site.warehouse_file, None, None)
-    found = fetch_experiment.fn(site, farm, WakeRequest(upstream="6", downstream="5"))
+    farm = Snapshots(site.warehouse_file).operation(None, None)
+    request = WakeRequest(upstream="6", downstream="5")
+    pair = locate(farm, request)
+    found = prepare(
+        Snapshots(site.warehouse_file).records(None, None, pair.turbines), pair, request
+    )
     at, true = found.sweep.by_vane[4], truth["deflection_diameters_by_vane"]["20"]
     assert sorted(found.pair.references) == truth["references"]
     assert at.deflection_diameters == pytest.approx(true, abs=0.04)

@@ -1,7 +1,7 @@
 import polars as pl
 import pytest
 
-from windgauge.simulator import simulate_farm
+from windgauge.simulation.farm import simulate_farm
 
 SCADA = simulate_farm(seed=42, turbines=3, days=60, outage_share=0.1).scada
 

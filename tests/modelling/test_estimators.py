@@ -2,18 +2,18 @@ import numpy as np
 from sklearn.linear_model import LinearRegression
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from windgauge.controls.kmedians import KMedians
-from windgauge.modelling.clusterings import Canopy, FarthestFirst, XMeans
-from windgauge.modelling.curve_models import BinnedCurve, BoostedCurve, CurveSVR
+from windgauge.analyses.controls.kmedians import KMedians
+from windgauge.analyses.curves.models import BinnedCurve, BoostedCurve, CurveSVR
+from windgauge.analyses.wake.gaussian_processes import SparseGP
+from windgauge.analyses.weather_power.clusterings import Canopy, FarthestFirst, XMeans
 from windgauge.modelling.daily_ridge import DailyRidge
-from windgauge.modelling.fallback import Fallback
-from windgauge.modelling.gaussian_processes import SparseGP
+from windgauge.modelling.imputer import Imputer
 
 
 @parametrize_with_checks(
     [
         DailyRidge(),
-        Fallback(),
+        Imputer(),
         KMedians(3),
         BinnedCurve(),
         BoostedCurve(),
@@ -34,7 +34,7 @@ def test_the_fallback_predicts_as_well_as_a_regression_on_complete_data():
     gappy = np.where(rng.random(full.shape) < 0.2, np.nan, full)
     asked = full.copy()
     asked[:, 0] = np.nan
-    filled = Fallback().fit(gappy).transform(asked)
+    filled = Imputer().fit(gappy).transform(asked)
     oracle = LinearRegression().fit(full[:, 1:], full[:, 0]).predict(full[:, 1:])
     assert np.std(filled[:, 0] - full[:, 0]) < 1.01 * np.std(oracle - full[:, 0])
     assert (filled[:, 1:] == full[:, 1:]).all()

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from windgauge.errors import InputError
+from windgauge.data.errors import InputError
 from windgauge.modelling.folds import GAP, time_folds
 
 

@@ -8,11 +8,11 @@ import polars as pl
 import pytest
 
 from tests.farms import changed, table
-from windgauge.simulator import simulate_farm
+from windgauge.runtime.workspace import Site
+from windgauge.simulation.farm import simulate_farm
 from windgauge.tracking import registry
 from windgauge.warehouse import months
 from windgauge.warehouse.connection import writing
-from windgauge.workspace import Site
 
 SCADA = simulate_farm(seed=12, turbines=4, days=130, step_minutes=60, outage_share=0).scada
 TIME, POWER = pl.col("time"), pl.col("power_kw")
@@ -92,6 +92,15 @@ def test_a_challenger_takes_the_alias_only_if_it_wins(farm):
     assert "drifted" in summary
     assert "wins" in summary
     assert champion()[0] != version
+
+
+def test_an_exclusion_in_its_training_time_retrains_the_champion(farm):
+    farm.configure('[controls]\nk = 1\neffort = "quick"\n')
+    farm.night()
+    period = ["--start", "2022-01-10", "--end", "2022-01-20", "--why", "ice"]
+    assert farm.run("exclude", farm.name, *period).status == 0
+    assert "exclusions" in farm.night()["jobs"][0]["summary"]
+    assert registry.load(farm.name, "controls")[1] == "2"
 
 
 def test_a_bad_site_and_a_bad_file_stop_nothing_and_are_notified(farm, monkeypatch):

@@ -4,9 +4,9 @@ import sys
 import polars as pl
 
 from benchmarks.kills import JOBS, contents, is_whole, run_kills, started
-from windgauge.simulator import simulate_farm
+from windgauge.runtime.workspace import Site
+from windgauge.simulation.farm import simulate_farm
 from windgauge.tracking.store import client
-from windgauge.workspace import Site
 
 SCADA = simulate_farm(seed=13, turbines=4, days=140, step_minutes=60).scada
 

@@ -17,7 +17,7 @@ import pytest
 
 from tests.farms import table
 from windgauge.deployments.processes import free_port
-from windgauge.simulator import simulate_farm
+from windgauge.simulation.farm import simulate_farm
 from windgauge.warehouse.connection import writing
 
 SCADA = simulate_farm(seed=11, turbines=3, days=70, step_minutes=60).scada

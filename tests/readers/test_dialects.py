@@ -10,11 +10,11 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from windgauge.errors import InputError
+from windgauge.data.errors import InputError
 from windgauge.readers.inspection import inspect_file
+from windgauge.readers.kinds.scada import ScadaFile
 from windgauge.readers.options import ReadingOptions
-from windgauge.readers.scada import ScadaFile
-from windgauge.simulator import simulate_farm
+from windgauge.simulation.farm import simulate_farm
 
 KNOWN = (
     simulate_farm(seed=3, turbines=2, days=15, step_minutes=180)

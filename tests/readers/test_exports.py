@@ -9,13 +9,13 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from windgauge.errors import InputError
-from windgauge.readers import limits
+from windgauge.data.errors import InputError
+from windgauge.readers.formats import limits
+from windgauge.readers.headings.naming import matched, name_from
 from windgauge.readers.inspection import inspect_file
-from windgauge.readers.naming import matched, name_from
+from windgauge.readers.kinds.scada import ScadaFile
+from windgauge.readers.kinds.turbines import read_turbines
 from windgauge.readers.options import ReadingOptions
-from windgauge.readers.scada import ScadaFile
-from windgauge.readers.turbines import read_turbines
 
 START = datetime(2022, 3, 13, tzinfo=UTC)
 TIMES = ["2022-03-13 00:00", "2022-03-13 00:10", "2022-03-13 00:20"]

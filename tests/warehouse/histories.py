@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 from windgauge.api.loading import load
+from windgauge.readers.kinds.scada import ScadaFile
 from windgauge.readers.options import ReadingOptions
-from windgauge.readers.scada import ScadaFile
 
 
 def load_folder(warehouse, folder):

@@ -5,8 +5,8 @@ import duckdb
 import pytest
 
 from tests.farms import load, table
-from windgauge.errors import InputError
-from windgauge.simulator import simulate_farm
+from windgauge.data.errors import InputError
+from windgauge.simulation.farm import simulate_farm
 from windgauge.warehouse import schema
 
 COLUMNS = (

@@ -14,7 +14,7 @@ import pytest
 
 from tests.farms import table
 from tests.warehouse.histories import load_folder
-from windgauge.simulator import simulate_farm
+from windgauge.simulation.farm import simulate_farm
 from windgauge.warehouse.forgetting import forget
 
 START = datetime(2022, 1, 22, tzinfo=UTC)

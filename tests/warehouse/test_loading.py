@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from tests.farms import Batches, changed, load, table
-from windgauge.errors import InputError
-from windgauge.simulator import simulate_farm
+from windgauge.data.errors import InputError
+from windgauge.simulation.farm import simulate_farm
 from windgauge.warehouse import loading, months
 
 TIME = pl.col("time")

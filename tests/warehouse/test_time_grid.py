@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.farms import changed, load, table
-from windgauge import api, cadence
+from windgauge import api
 from windgauge.cleaning.rules import CleaningRules
-from windgauge.simulator import simulate_farm
+from windgauge.data import cadence
+from windgauge.simulation.farm import simulate_farm
 from windgauge.warehouse import months
 
 TIME, POWER = pl.col("time"), pl.col("power_kw")

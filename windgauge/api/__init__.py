@@ -4,28 +4,10 @@ Data may be a polars or pandas frame, or a file's path. They pass through the sa
 cleaning as a site's. Further keywords are the command's options, under their names in `site.toml`.
 """
 
-from windgauge.api.analyses import (
-    controls,
-    curves,
-    irradiance,
-    monitor,
-    plan,
-    uplift,
-    wake,
-    weather_power,
-)
+from windgauge.api import analyses
+from windgauge.api.analyses import *  # noqa: F403
 from windgauge.api.loading import read
-from windgauge.errors import InputError
+from windgauge.data.errors import InputError
 
-__all__ = [
-    "InputError",
-    "controls",
-    "curves",
-    "irradiance",
-    "monitor",
-    "plan",
-    "read",
-    "uplift",
-    "wake",
-    "weather_power",
-]
+__all__ = ["InputError", "read"]
+__all__ += analyses.__all__

@@ -7,12 +7,12 @@ from typing import Any, TypeAlias, TypeVar
 
 from pydantic import ValidationError
 
-from windgauge.answer import Answer
-from windgauge.api.loading import Data, loaded
+from windgauge.api.loading import Data, Files, loaded
 from windgauge.cleaning.exclusions import Exclusion, overlapping
-from windgauge.errors import InputError, explain
-from windgauge.options import Request
-from windgauge.readers.data_file import DataFile
+from windgauge.config.options import Request
+from windgauge.data.answer import Answer
+from windgauge.data.errors import InputError, explain
+from windgauge.readers.kinds.data_file import DataFile
 from windgauge.warehouse.excluding import Roster
 
 Periods: TypeAlias = Sequence[Mapping[str, Any] | Exclusion]
@@ -38,7 +38,7 @@ def checked_periods(exclusions: Periods) -> list[Exclusion]:
 
 @contextmanager
 def loaded_with(
-    data: Mapping[type[DataFile], Data | None], listing: Data | None, periods: Sequence[Exclusion]
+    data: Mapping[type[DataFile], Files | None], listing: Data | None, periods: Sequence[Exclusion]
 ) -> Iterator[Path]:
     """A warehouse that honours these periods, or a refusal if one names an unknown turbine."""
     with loaded(data, listing, periods) as warehouse:

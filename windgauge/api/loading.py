@@ -13,15 +13,16 @@ from pydantic import BaseModel, ValidationError
 
 from windgauge.cleaning.exclusions import Exclusion
 from windgauge.cleaning.rules import CleaningRules
-from windgauge.errors import InputError, explain
-from windgauge.readers.data_file import DataFile
-from windgauge.readers.naming import Spellings
+from windgauge.data.errors import InputError, explain
+from windgauge.readers.headings.naming import Spellings
+from windgauge.readers.kinds.data_file import DataFile
+from windgauge.readers.kinds.scada import NoPowerError, ScadaFile
+from windgauge.readers.kinds.turbines import read_turbines
 from windgauge.readers.options import ReadingOptions
-from windgauge.readers.scada import NoPowerError, ScadaFile
-from windgauge.readers.turbines import read_turbines
 from windgauge.warehouse import loading, months, raw
 
 Data: TypeAlias = pl.DataFrame | pd.DataFrame | str | Path
+Files: TypeAlias = Data | Sequence[Data]
 M = TypeVar("M", bound=BaseModel)
 
 
@@ -69,7 +70,7 @@ def _load_one(warehouse: Path, source: DataFile) -> None:
 
 @contextmanager
 def loaded(
-    data: Mapping[type[DataFile], Data | Sequence[Data] | None],
+    data: Mapping[type[DataFile], Files | None],
     listing: Data | None,
     exclusions: Sequence[Exclusion] = (),
 ) -> Iterator[Path]:
@@ -91,7 +92,7 @@ def loaded(
         yield warehouse
 
 
-def _as_file(data: object, spare: Path) -> Path:
+def _as_file(data: Any, spare: Path) -> Path:
     if isinstance(data, str | Path):
         return Path(data)
     if isinstance(data, pd.DataFrame):

@@ -7,8 +7,8 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from windgauge.errors import listed
-from windgauge.options import Moment, Names, Settings
+from windgauge.config.options import Moment, Names, Settings
+from windgauge.data.errors import listed
 
 # Characters that a terminal obeys instead of printing: controls, and marks that reverse the text.
 CONTROL_CATEGORIES = ("Cc", "Cf")

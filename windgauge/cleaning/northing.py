@@ -10,8 +10,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from windgauge.angles import circular_median_deg, signed_deg
-from windgauge.arrays import Floats
+from windgauge.data.arrays import Floats
+from windgauge.physics.angles import circular_median_deg, signed_deg
 
 STEP_DEG = 8.0  # terrain and wakes move a day's mean reading by less than this
 FLIP_DEG = 30.0  # a step this large is believed after one day

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from windgauge.options import Settings
+from windgauge.config.options import Settings
 
 # In the order that they are tried: a record keeps the first that fits.
 REASONS = {

@@ -5,56 +5,38 @@ Commands import what they need when they run, so that `--help` and refusals are 
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import typer
 from pydantic import ValidationError
 
 from windgauge import __version__
-from windgauge.cli import (
-    analyses,
-    data,
-    demo,
-    exclude,
-    forget,
-    inspecting,
-    operating,
-    performance,
-    predict,
-    sites,
-    wake,
-    weather,
-)
+from windgauge.analyses import registry
+from windgauge.cli import data, demo, exclude, forget, inspecting, operating, predict, sites
+from windgauge.cli.analyses import command_for
 from windgauge.cli.shared import Home
-from windgauge.errors import InputError, MachineError, explain
+from windgauge.data.errors import InputError, MachineError, explain
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-for command in (
-    demo.demo,
-    inspecting.inspect,
-    data.init,
-    data.ingest,
-    exclude.exclude,
-    forget.forget,
-    analyses.controls,
-    analyses.plan,
-    analyses.uplift,
-    performance.curves,
-    performance.monitor,
-    wake.wake,
-    weather.weather_power,
-    weather.irradiance,
-    predict.predict,
-    operating.nightly,
-    operating.backfill,
-    operating.up,
-    data.status,
-    data.sql,
-    sites.rename,
-    sites.remove,
-):
-    app.command()(command)
+PANELS: dict[str, list[Callable[..., None]]] = {
+    "Getting started": [demo.demo, inspecting.inspect, data.init],
+    "Keeping the record": [data.ingest, forget.forget, exclude.exclude, sites.rename, sites.remove],
+    "Running it, and looking in": [
+        operating.nightly,
+        operating.backfill,
+        operating.up,
+        predict.predict,
+        data.status,
+        data.sql,
+    ],
+}
+
+for panel, commands in PANELS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+for analysis in registry.analyses().values():
+    app.command(analysis.name, rich_help_panel="Analyses")(command_for(analysis))
 
 
 def _version(asked: bool) -> None:

@@ -1,113 +1,84 @@
-"""The analyses' commands."""
+"""A command for each analysis, with the options that its request's fields describe."""
 
+from collections.abc import Callable
+from datetime import datetime
+from inspect import Parameter, Signature
 from typing import Annotated, Any
 
 import typer
+from pydantic.fields import FieldInfo
 
-from windgauge.cli.running import analysis
-from windgauge.cli.shared import (
-    End,
-    Start,
-    pairs,
-)
-from windgauge.controls.request import ControlsRequest
-from windgauge.uplift.request import PlanRequest, UpliftRequest
+from windgauge.analyses.declaration import Analysis
+from windgauge.cli.running import flows
+from windgauge.cli.shared import AsJson, Home, SiteArgument, answer_lines, show
+from windgauge.config.environment import configure
+from windgauge.config.options import Option, Request, own_type
 
 
-@analysis(ControlsRequest)
-def controls(
-    k: Annotated[str, typer.Option("--k", help="How many controls: 5, or a range such as 3-7.")],
-    start: Start = None,
-    end: End = None,
-    include: Annotated[str, typer.Option(metavar="LIST", help="Must be controls.")] = "",
-    exclude: Annotated[str, typer.Option(metavar="LIST", help="Must not be controls.")] = "",
-    clustering: Annotated[
-        str, typer.Option(help="For the thesis's baseline: kmeans, kmedians or hierarchical.")
-    ] = "kmeans",
-    budget: Annotated[
-        int | None, typer.Option(help="With more sets than this (2 billion), use a swap search.")
-    ] = None,
-) -> dict[str, Any]:
-    """Pick the K turbines that best predict the rest."""
-    return {
-        "k": k,
-        "start": start,
-        "end": end,
-        "include": include,
-        "exclude": exclude,
-        "budget": budget,
-        "clustering": clustering,
+def command_for(analysis: Analysis) -> Callable[..., None]:
+    """A function that Typer can turn into the analysis's command."""
+    fields = {
+        name: field
+        for name, field in analysis.request.offered_fields().items()
+        if Option.of(field).has_flag
     }
 
+    def command(site: str, home: Home = None, as_json: bool = False, **typed: Any) -> None:
+        configure(home)
+        request = _request(analysis.request, fields, typed)
 
-Upgraded = Annotated[str, typer.Option(metavar="LIST", help="The turbines that get the upgrade.")]
-Controls = Annotated[str, typer.Option(metavar="LIST", help="Untouched turbines. Else chosen.")]
-Level = Annotated[float, typer.Option(help="How often the interval should hold the truth.")]
+        from windgauge.tasks.asking import asked_of
 
+        asked_of(site, analysis, request)  # so that a refusal comes before any server starts
+        with flows(analysis.key) as (flow,):
+            result = flow(site, request)
+        show(result, answer_lines(result), as_json=as_json)
 
-@analysis(UpliftRequest)
-def uplift(
-    upgraded: Upgraded,
-    start: Annotated[str, typer.Option(metavar="DATE", help="When the upgrade or toggling began.")],
-    end: End = None,
-    controls: Controls = "",
-    date: Annotated[
-        list[str] | None,
-        typer.Option(metavar="TURBINE=DATE", help="A turbine's own upgrade date. May be repeated."),
-    ] = None,
-    settling_days: Annotated[float, typer.Option(help="Left out after each upgrade.")] = 0,
-    baseline_start: Annotated[
-        str | None,
-        typer.Option(metavar="DATE", help="Start of the time before. Else a year earlier."),
-    ] = None,
-    toggle: Annotated[
-        bool, typer.Option("--toggle", help="Compare on with off, by the upgrade_on column.")
-    ] = False,
-    toggle_minutes: Annotated[
-        int | None, typer.Option(help="Or: on for this long from --start, then off, and so on.")
-    ] = None,
-    off_first: Annotated[
-        bool, typer.Option("--off-first", help="The first stretch is off.")
-    ] = False,
-    settling_minutes: Annotated[int, typer.Option(help="Left out after each switch.")] = 0,
-    level: Level = 0.9,
-    price: Annotated[float | None, typer.Option(help="Money per MWh.")] = None,
-    cost: Annotated[float | None, typer.Option(help="The upgrade's whole cost.")] = None,
-) -> dict[str, Any]:
-    """Measure what an upgrade gained, with an interval calibrated on placebos."""
-    return {
-        "upgraded": upgraded,
-        "start": start,
-        "end": end,
-        "controls": controls,
-        "level": level,
-        "dates": pairs(date, option="--date", example="T01=2024-03-31"),
-        "settling_days": settling_days,
-        "baseline_start": baseline_start,
-        "toggle": toggle or bool(toggle_minutes),
-        "toggle_minutes": toggle_minutes,
-        "off_first": off_first,
-        "settling_minutes": settling_minutes,
-        "price": price,
-        "cost": cost,
-    }
+    parameters = [
+        Parameter("site", Parameter.KEYWORD_ONLY, annotation=SiteArgument),
+        *(_parameter(name, field) for name, field in fields.items()),
+        Parameter("home", Parameter.KEYWORD_ONLY, annotation=Home, default=None),
+        Parameter("as_json", Parameter.KEYWORD_ONLY, annotation=AsJson, default=False),
+    ]
+    command.__doc__ = analysis.summary
+    command.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
 
 
-@analysis(PlanRequest)
-def plan(
-    upgraded: Upgraded,
-    controls: Controls = "",
-    keep: Annotated[int | None, typer.Option(help="The most controls to keep untouched.")] = None,
-    start: Start = None,
-    end: End = None,
-    level: Level = 0.9,
-) -> dict[str, Any]:
-    """Before the upgrade: which controls to keep, and how long until a gain can be seen."""
-    return {
-        "upgraded": upgraded,
-        "controls": controls,
-        "keep": keep,
-        "start": start,
-        "end": end,
-        "level": level,
-    }
+def _request(kind: type[Request], fields: dict[str, FieldInfo], typed: dict[str, Any]) -> Request:
+    values: dict[str, Any] = {}
+    for name, value in typed.items():
+        parse = Option.of(fields[name]).parse
+        if value is not None:
+            values |= parse(value) if parse else {name: value}
+    return kind(**values)
+
+
+def _parameter(name: str, field: FieldInfo) -> Parameter:
+    """Numbers and switches keep their types. All else is text, which the request then checks."""
+    option = Option.of(field)
+    field_type = own_type(field)
+    default = field.get_default(call_default_factory=True)
+    metavar = option.metavar
+    typed_as: Any = str
+    if option.parse:
+        typed_as = list[str] if option.is_repeated else str
+        default = None
+    elif field_type in (bool, int, float):
+        typed_as = field_type
+    elif field_type == list[str]:
+        metavar = metavar or "LIST"
+        default = ""
+    elif field_type is datetime:
+        metavar = metavar or "DATE"
+    if default is None and not field.is_required():
+        typed_as = typed_as | None
+    flag = option.flag or "--" + name.replace("_", "-")
+    described = typer.Option(flag, metavar=metavar, help=option.help or field.description)
+    return Parameter(
+        name,
+        Parameter.KEYWORD_ONLY,
+        annotation=Annotated[typed_as, described],
+        default=Parameter.empty if field.is_required() else default,
+    )

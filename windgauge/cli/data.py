@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from windgauge import workspace
 from windgauge.cli import reading
 from windgauge.cli.running import flows, require_usable
 from windgauge.cli.shared import (
@@ -19,11 +18,12 @@ from windgauge.cli.shared import (
     aligned,
     show,
 )
-from windgauge.environment import configure
-from windgauge.errors import InputError, listed
+from windgauge.config.environment import configure
+from windgauge.config.site_settings import SiteSettings, Sources, write_settings
+from windgauge.data.errors import InputError, listed
 from windgauge.readers.options import Dialect
-from windgauge.site_settings import SiteSettings, Sources, write_settings
-from windgauge.workspace import Site
+from windgauge.runtime import workspace
+from windgauge.runtime.workspace import Site
 
 if TYPE_CHECKING:
     from windgauge.tasks.ingest import Ingested
@@ -77,7 +77,7 @@ def init(
 @contextmanager
 def new_site(site: Site, settings: SiteSettings) -> Iterator[None]:
     """Write the settings, and take the site away again if its first load is refused."""
-    from windgauge.sources import surveyed
+    from windgauge.config.sources import surveyed
 
     if site.settings_file.exists():
         stored = site.settings()
@@ -125,7 +125,7 @@ def ingest(
 
 
 def _require_among_files(site: Site, files: list[str]) -> None:
-    from windgauge.sources import site_files
+    from windgauge.config.sources import site_files
 
     present, _ = site_files(site, site.settings())
     if strangers := [file for file in files if Path(file) not in present]:

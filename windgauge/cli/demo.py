@@ -1,12 +1,12 @@
 """`demo`: the main job on bundled real data, and then a gain planted in them."""
 
+from windgauge.analyses.controls.request import ControlsRequest
+from windgauge.analyses.uplift.request import Plant, UpliftRequest
 from windgauge.cli.data import new_site
 from windgauge.cli.running import flows
 from windgauge.cli.shared import AsJson, Effort, Home, Seed, answer_lines, given, show
-from windgauge.controls.request import ControlsRequest
-from windgauge.environment import configure
-from windgauge.uplift.request import Plant, UpliftRequest
-from windgauge.workspace import Site
+from windgauge.config.environment import configure
+from windgauge.runtime.workspace import Site
 
 
 def demo(

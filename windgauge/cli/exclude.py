@@ -9,12 +9,13 @@ import typer
 
 from windgauge.cleaning.exclusions import Exclusion, NumberedExclusion
 from windgauge.cli import reading
-from windgauge.cli.shared import AsJson, Home, SiteArgument, given, pairs, show
-from windgauge.environment import configure
-from windgauge.errors import InputError, listed
+from windgauge.cli.shared import AsJson, Home, SiteArgument, given, show
+from windgauge.config.environment import configure
+from windgauge.config.options import pairs
+from windgauge.data.errors import InputError, listed
 from windgauge.readers.options import ReadingOptions
-from windgauge.readers.zones import fixed_minutes
-from windgauge.workspace import Site
+from windgauge.readers.time.zones import fixed_minutes
+from windgauge.runtime.workspace import Site
 
 if TYPE_CHECKING:
     from windgauge.tasks.excluding import Excluded
@@ -74,7 +75,7 @@ def exclude(
         typed = _typed_period(turbine, start, end, why, keep=keep, zone=options.timezone)
         result = change_exclusions(place, add=[("--turbine", typed)], dry_run=dry_run)
     elif file:
-        from windgauge.readers.periods import read_periods
+        from windgauge.readers.kinds.periods import read_periods
 
         columns = pairs(column, option="--column", example="why=Remark")
         periods = read_periods(file.expanduser(), options, columns)

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from windgauge.cli.shared import AsJson, Home, SiteArgument, show
-from windgauge.environment import configure
-from windgauge.errors import listed
-from windgauge.workspace import Site
+from windgauge.config.environment import configure
+from windgauge.data.errors import listed
+from windgauge.runtime.workspace import Site
 
 
 def forget(
@@ -31,7 +31,7 @@ def forget(
     place = Site.existing(site)
     place.settings()
 
-    from windgauge.site_use import in_use
+    from windgauge.runtime.site_use import in_use
     from windgauge.tasks.front_page import write_front_page
     from windgauge.tasks.refresh import refresh
     from windgauge.warehouse import forgetting, results

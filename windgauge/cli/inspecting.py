@@ -7,8 +7,8 @@ import typer
 
 from windgauge.cli import reading
 from windgauge.cli.shared import AsJson, Home, aligned, show
-from windgauge.environment import configure
-from windgauge.errors import listed
+from windgauge.config.environment import configure
+from windgauge.data.errors import listed
 
 if TYPE_CHECKING:
     from windgauge.readers.inspection import Inspection, TableRead

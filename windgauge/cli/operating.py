@@ -9,12 +9,12 @@ from typing import Annotated
 
 import typer
 
-from windgauge.addresses import MLFLOW_PORT, PREFECT_PORT
 from windgauge.cli.running import flows, require_usable
 from windgauge.cli.shared import AsJson, Home, SiteArgument, aligned, given, show
-from windgauge.environment import configure
-from windgauge.options import BackfillPeriod
-from windgauge.progress import console
+from windgauge.config.environment import configure
+from windgauge.config.options import BackfillPeriod
+from windgauge.runtime.addresses import MLFLOW_PORT, PREFECT_PORT
+from windgauge.runtime.progress import console
 
 
 def nightly(

@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from windgauge.cli.shared import AsJson, Home, SiteArgument, show
-from windgauge.environment import configure
-from windgauge.errors import InputError
-from windgauge.files import write_whole
-from windgauge.progress import console
-from windgauge.workspace import Site
+from windgauge.config.environment import configure
+from windgauge.data.errors import InputError
+from windgauge.runtime.files import write_whole
+from windgauge.runtime.progress import console
+from windgauge.runtime.workspace import Site
 
 
 def predict(
@@ -31,7 +31,7 @@ def predict(
     if output and (output.is_dir() or output.resolve() == file.resolve()):
         raise InputError(f"--output {output} is a folder or the input itself. Name a new file.")
 
-    from windgauge.spreadsheet import ISO, as_csv
+    from windgauge.data.spreadsheet import ISO, as_csv
     from windgauge.tasks.predict import predict_file
 
     predictions, version, warnings = predict_file(place, analysis, file)

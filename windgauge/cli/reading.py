@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from windgauge.cli.shared import given, pairs
+from windgauge.cli.shared import given
+from windgauge.config.options import pairs
 from windgauge.readers.options import ReadingOptions
 
 Timezone = Annotated[

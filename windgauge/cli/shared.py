@@ -8,8 +8,7 @@ from typing import Annotated, Any
 import typer
 from pydantic import BaseModel
 
-from windgauge.answer import Answer
-from windgauge.errors import InputError
+from windgauge.data.answer import Answer
 
 EXCLUSIONS_SHOWN = 3
 
@@ -23,16 +22,6 @@ Effort = Annotated[str, typer.Option(help="quick, standard or thorough.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
 Start = Annotated[str | None, typer.Option(metavar="DATE", help="First day used (ISO, UTC).")]
 End = Annotated[str | None, typer.Option(metavar="DATE", help="First day no longer used.")]
-
-
-def pairs(given: Iterable[str] | None, *, option: str, example: str) -> dict[str, str]:
-    found = {}
-    for text in given or []:
-        key, _, value = text.partition("=")
-        if not key or not value:
-            raise InputError(f"{option} {text!r} is not a pair. Write it as {option} {example}.")
-        found[key.strip()] = value
-    return found
 
 
 def given(**options: Any) -> dict[str, Any]:

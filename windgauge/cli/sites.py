@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from windgauge.cli.shared import AsJson, Home, SiteArgument, show
-from windgauge.environment import configure
-from windgauge.errors import InputError
-from windgauge.workspace import Site
+from windgauge.config.environment import configure
+from windgauge.data.errors import InputError
+from windgauge.runtime.workspace import Site
 
 
 def rename(

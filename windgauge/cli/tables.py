@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import date, time
 from decimal import Decimal
 
-from windgauge.spreadsheet import inert
+from windgauge.data.spreadsheet import inert
 
 
 def print_rows(

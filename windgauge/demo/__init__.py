@@ -6,10 +6,10 @@ from pathlib import Path
 
 import polars as pl
 
-from windgauge.files import write_whole
-from windgauge.simulator import plant_gain
-from windgauge.site_settings import SiteSettings, Sources
-from windgauge.workspace import home
+from windgauge.config.site_settings import SiteSettings, Sources
+from windgauge.runtime.files import write_whole
+from windgauge.runtime.workspace import home
+from windgauge.simulation.farm import plant_gain
 
 SCADA = Path(__file__).with_name("la_haute_borne.parquet")
 TURBINES = Path(__file__).with_name("turbines.csv")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import BaseModel
 
-from windgauge.arrays import Floats
+from windgauge.data.arrays import Floats
 from windgauge.modelling.folds import Fold
 
 SHARES = (0.1, 0.5, 0.9)

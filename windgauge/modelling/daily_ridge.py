@@ -14,7 +14,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from windgauge.arrays import Floats
+from windgauge.data.arrays import Floats
 
 CONTEXT = ("epoch_days", "direction_sin", "direction_cos")
 KNOTS = 9

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from windgauge.arrays import Ints, Times
-from windgauge.errors import InputError
+from windgauge.data.arrays import Ints, Times
+from windgauge.data.errors import InputError
 
 GAP = np.timedelta64(12, "h")
 MIN_BLOCK_ROWS = 10

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import BaseModel
 
-from windgauge.arrays import Floats
+from windgauge.data.arrays import Floats
 
 
 class Errors(BaseModel, frozen=True):

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from pydantic import BaseModel
 
-from windgauge.arrays import Floats
+from windgauge.data.arrays import Floats
 from windgauge.modelling.bands import Band
 from windgauge.modelling.families import fitted
 from windgauge.modelling.recipes import Params, Regressor

@@ -14,7 +14,7 @@ from sklearn.neural_network import MLPRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from windgauge.arrays import Floats
+from windgauge.data.arrays import Floats
 
 Params = dict[str, Any]
 
@@ -62,11 +62,6 @@ def knn(params: Params, _: int, rows: int) -> Regressor:
     return model
 
 
-DAILY_SPACE = {
-    "day_weight": FloatDistribution(6, 24, log=True),
-    "shrink": FloatDistribution(0.1, 0.6, log=True),
-}
-
 TREE_SPACE = {
     "n_estimators": IntDistribution(50, 200, log=True),
     "learning_rate": FloatDistribution(0.04, 0.2, log=True),
@@ -79,11 +74,3 @@ NETWORK_SPACE = {
     "activation": CategoricalDistribution(["relu", "tanh", "logistic"]),
 }
 NETWORK = {"learning_rate_init": 0.005, "activation": "relu"}
-SVR_SPACE = {
-    "kernel": CategoricalDistribution(["rbf", "poly", "linear"]),
-    "C": FloatDistribution(0.01, 3, log=True),
-    "epsilon": FloatDistribution(0.001, 0.05, log=True),
-    "scale": FloatDistribution(0.4, 2, log=True),
-    "degree": IntDistribution(2, 5),
-}
-SVR_FIRST = {"kernel": "rbf", "C": 0.2, "epsilon": 0.005, "scale": 0.8, "degree": 3}

@@ -10,9 +10,9 @@ import numpy as np
 import optuna
 from pydantic import BaseModel
 
-from windgauge.arrays import Floats, Ints, Times
+from windgauge.data.arrays import Floats, Ints, Times
 from windgauge.modelling.effort import Effort
-from windgauge.modelling.families import FAMILIES, fitted
+from windgauge.modelling.families import family_named, fitted
 from windgauge.modelling.folds import time_folds
 from windgauge.modelling.metrics import Errors
 from windgauge.modelling.recipes import Params
@@ -120,8 +120,10 @@ def run_search(problem: Problem, candidate: Candidate) -> Search:
 
 def tune(family: str, train: Rows, *, effort: Effort, seed: int, **fixed: Any) -> list[Trial]:
     """Every trial, scored in blocked folds of the training rows alone."""
-    if FAMILIES[family].fits_itself or (fixed and fixed.keys() >= FAMILIES[family].space.keys()):
-        return [Trial(params=FAMILIES[family].first | fixed, rmse=np.inf)]
+    if family_named(family).fits_itself or (
+        fixed and fixed.keys() >= family_named(family).space.keys()
+    ):
+        return [Trial(params=family_named(family).first | fixed, rmse=np.inf)]
     kept = np.linspace(0, len(train.target) - 1, min(len(train.target), effort.tuning_rows))
     train = train.at(kept.round().astype(int))
     folds = [
@@ -135,12 +137,12 @@ def tune(family: str, train: Rows, *, effort: Effort, seed: int, **fixed: Any) -
             errors += _errors(family, test, model.predict(test.features))
         return Trial(params=params, rmse=errors.rmse)
 
-    space = dict(FAMILIES[family].space)
+    space = dict(family_named(family).space)
     if not space:
         return [attempt({})]
     sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=max(3, effort.trials // 3))
     study = optuna.create_study(sampler=sampler)
-    study.enqueue_trial(FAMILIES[family].first)
+    study.enqueue_trial(family_named(family).first)
     trials = []
     for _ in range(effort.trials):
         asked = study.ask(space)
@@ -173,7 +175,7 @@ def _by_group(test: Rows, predicted: Floats) -> list[Errors]:
 
 
 def _errors(family: str, test: Rows, predicted: Floats) -> Errors:
-    if not FAMILIES[family].by_day:
+    if not family_named(family).by_day:
         return Errors.of(test.target, predicted)
     day = np.unique(test.time.astype("datetime64[D]"), return_inverse=True)[1]
     rows = np.bincount(day)

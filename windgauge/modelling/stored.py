@@ -13,9 +13,9 @@ import numpy as np
 import polars as pl
 from pydantic import BaseModel
 
-from windgauge.arrays import Floats
-from windgauge.modelling.fallback import Fallback
+from windgauge.data.arrays import Floats
 from windgauge.modelling.families import fitted
+from windgauge.modelling.imputer import Imputer
 from windgauge.modelling.recipes import Params, Regressor
 
 MODEL_FORMAT = 1
@@ -71,11 +71,11 @@ class StoredModel:
         )
 
     @cached_property
-    def _fits(self) -> list[tuple[Fallback, Regressor]]:
+    def _fits(self) -> list[tuple[Imputer, Regressor]]:
         fits = []
         for recipe, target in zip(self.manifest.recipes, self.targets.T, strict=True):
             features, target = self.features[np.isfinite(target)], target[np.isfinite(target)]
-            fallback = Fallback().fit(self._inputs(features, recipe))
+            fallback = Imputer().fit(self._inputs(features, recipe))
             filled, seed = self._filled(features, recipe, fallback), self.manifest.seed
             fits.append((fallback, fitted(recipe.family, recipe.params, filled, target, seed=seed)))
         return fits
@@ -84,7 +84,7 @@ class StoredModel:
         first = len(self.manifest.context)
         return features[:, [first + self.manifest.inputs.index(name) for name in recipe.inputs]]
 
-    def _filled(self, features: Floats, recipe: Recipe, fallback: Fallback) -> Floats:
+    def _filled(self, features: Floats, recipe: Recipe, fallback: Imputer) -> Floats:
         context = features[:, : len(self.manifest.context)]
         return np.column_stack([context, fallback.transform(self._inputs(features, recipe))])
 

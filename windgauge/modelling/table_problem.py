@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from windgauge.arrays import Floats, Times, fingerprint
+from windgauge.data.arrays import Floats, Times, fingerprint
 from windgauge.modelling.effort import Effort
 from windgauge.modelling.folds import Fold, time_folds, with_final
 from windgauge.modelling.recipes import Params

@@ -8,15 +8,15 @@ from pathlib import Path
 import polars as pl
 from pydantic import BaseModel, field_serializer
 
-from windgauge.readers.clock import ORDER_NAMES
-from windgauge.readers.containers import refusing_damage
-from windgauge.readers.data_file import DataFile
-from windgauge.readers.knmi import is_knmi
-from windgauge.readers.observations import ObservationFile
+from windgauge.readers.formats.containers import refusing_damage
+from windgauge.readers.kinds.data_file import DataFile
+from windgauge.readers.kinds.knmi import is_knmi
+from windgauge.readers.kinds.observations import ObservationFile
+from windgauge.readers.kinds.scada import ScadaFile
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.pinning import require_named
-from windgauge.readers.records import Records
-from windgauge.readers.scada import ScadaFile
+from windgauge.readers.tabular.records import Records
+from windgauge.readers.time.clock import ORDER_NAMES
 
 
 class ColumnRead(BaseModel, frozen=True):

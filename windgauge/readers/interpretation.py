@@ -5,9 +5,10 @@ from typing import Self
 import polars as pl
 from pydantic import BaseModel
 
-from windgauge.errors import InputError
-from windgauge.readers import clock, units
+from windgauge.data.errors import InputError
 from windgauge.readers.options import ReadingOptions
+from windgauge.readers.time import clock
+from windgauge.readers.values import units
 
 TIME = pl.col("time")
 STORED_AS = {"u_ms": "wind_speed_ms"}  # a wind's components are stored as its speed

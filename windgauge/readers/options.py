@@ -5,10 +5,10 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator
 
-from windgauge import columns as canonical
-from windgauge.options import Settings
-from windgauge.readers import units as known_units
-from windgauge.readers.zones import zone_named
+from windgauge.config.options import Settings
+from windgauge.data import columns as canonical
+from windgauge.readers.time.zones import zone_named
+from windgauge.readers.values import units as known_units
 
 NAMEABLE: tuple[str, ...] = (*canonical.SCADA, "date", *canonical.TURBINE_FACTS, *canonical.EVENT)
 NAMEABLE += ("wind_direction_std_deg", "u_ms", "v_ms")

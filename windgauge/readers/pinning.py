@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from windgauge.errors import InputError, listed
-from windgauge.readers.containers import refusing_damage
-from windgauge.readers.data_file import DataFile
-from windgauge.readers.events import Events
-from windgauge.readers.mapping import is_named
+from windgauge.data.errors import InputError, listed
+from windgauge.readers.formats.containers import refusing_damage
+from windgauge.readers.headings.mapping import is_named
+from windgauge.readers.kinds.data_file import DataFile
+from windgauge.readers.kinds.events import Events
+from windgauge.readers.kinds.scada import TurbineListError
 from windgauge.readers.options import NAMEABLE, Format, ReadingOptions
-from windgauge.readers.records import Records
-from windgauge.readers.scada import TurbineListError
+from windgauge.readers.tabular.records import Records
 
 
 @dataclass

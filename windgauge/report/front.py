@@ -5,8 +5,8 @@ from datetime import datetime
 from pathlib import PurePath
 from urllib.parse import quote
 
-from windgauge.answer import Answer
-from windgauge.monitor.result import Alert
+from windgauge.analyses.monitor.result import Alert
+from windgauge.data.answer import Answer
 from windgauge.report.exclusions import exclusions_section
 from windgauge.report.page import Link, Section, Table, render
 

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from windgauge import __version__
-from windgauge.answer import Answer
+from windgauge.data.answer import Answer
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import polars as pl
 
-from windgauge.errors import InputError
+from windgauge.data.errors import InputError
 from windgauge.modelling.parts import PartsModel
 from windgauge.modelling.stored import MODEL_FORMAT, StoredModel
 

@@ -11,11 +11,11 @@ from mlflow.models import ModelSignature
 from mlflow.types import ColSpec, Schema
 
 from windgauge import __version__
-from windgauge.errors import InputError
+from windgauge.data.errors import InputError
+from windgauge.runtime.workspace import home
 from windgauge.tracking.loader import Model, open_model
 from windgauge.tracking.runs import TrackedRun
 from windgauge.tracking.store import client
-from windgauge.workspace import home
 
 CHAMPION, CHALLENGER = "champion", "challenger"
 

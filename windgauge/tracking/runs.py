@@ -13,9 +13,9 @@ from mlflow.entities import Dataset, DatasetInput, Metric, Param, RunInfo
 from pydantic_core import to_json
 
 from windgauge import __version__
-from windgauge.addresses import mlflow_run_link
-from windgauge.arrays import Times
+from windgauge.data.arrays import Times
 from windgauge.modelling.search import Candidate, Search
+from windgauge.runtime.addresses import mlflow_run_link
 from windgauge.tracking.store import client, experiment_id, log_file
 
 LONGEST_PARAM = 6000  # MLflow's limit

@@ -10,8 +10,8 @@ from mlflow.entities import RunInfo
 from mlflow.exceptions import MlflowException
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
-from windgauge.files import creating_once
-from windgauge.workspace import home
+from windgauge.runtime.files import creating_once
+from windgauge.runtime.workspace import home
 
 
 def client() -> MlflowClient:

@@ -15,13 +15,11 @@ from urllib.request import url2pathname
 from mlflow.entities import Experiment, Run, ViewType
 from mlflow.exceptions import MlflowException
 
-from windgauge.errors import MachineError
+from windgauge.analyses import registry
+from windgauge.data.errors import MachineError
+from windgauge.runtime.workspace import home
 from windgauge.tracking.registry import model_name
 from windgauge.tracking.store import client
-from windgauge.workspace import home
-
-# Their models are looked for even where the experiment has been purged.
-REGISTERING_ANALYSES = ("controls", "curves", "weather-power")
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,8 @@ def tracked(site: str) -> Tracked:
     with _explained():
         experiments = _experiments(site)
         # By their whole names, since those of `demo-planted` also start with `demo-`.
-        analyses = sorted({*experiments, *REGISTERING_ANALYSES})
+        # A model is looked for even where its experiment has been purged.
+        analyses = sorted({*experiments, *registry.analyses()})
         names = {analysis: model_name(site, analysis) for analysis in analyses}
         models = {analysis: name for analysis, name in names.items() if _is_registered(name)}
     return Tracked(experiments=experiments, models=models)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from windgauge.monitor.result import Alert, MonitorResult
+from windgauge.analyses.monitor.result import Alert, MonitorResult
 from windgauge.warehouse.connection import reading, writing
 from windgauge.warehouse.results import latest_result
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from windgauge.options import as_moment
+from windgauge.config.options import as_moment
 from windgauge.warehouse.connection import Connection
 from windgauge.warehouse.grid import next_month
 from windgauge.warehouse.raw_tables import RECORD_TABLES, RawTable

@@ -3,7 +3,7 @@
 from datetime import datetime
 from pathlib import Path
 
-from windgauge.arrays import fingerprint
+from windgauge.data.arrays import fingerprint
 from windgauge.warehouse.connection import reading, writing
 
 

@@ -11,7 +11,7 @@ import duckdb
 import polars as pl
 from filelock import FileLock, Timeout
 
-from windgauge.errors import InputError, MachineError
+from windgauge.data.errors import InputError, MachineError
 from windgauge.warehouse import schema
 
 LOCK_WAIT_S = 1800

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from windgauge.errors import InputError
+from windgauge.data.errors import InputError
 from windgauge.readers.interpretation import Interpretation, reread_events, reread_records
 from windgauge.readers.options import ReadingOptions
 from windgauge.warehouse import grid, versions

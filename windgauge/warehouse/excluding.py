@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from windgauge.arrays import Mask, Times
 from windgauge.cleaning.exclusions import Exclusion, NumberedExclusion
-from windgauge.errors import InputError, require_known
-from windgauge.readers.naming import respelled
-from windgauge.warehouse import raw, snapshots
+from windgauge.data.arrays import Mask, Times
+from windgauge.data.errors import InputError, require_known
+from windgauge.readers.headings.naming import respelled
+from windgauge.warehouse import raw
 from windgauge.warehouse.connection import Connection, frame, reading
+from windgauge.warehouse.snapshots import Snapshots
 
 # Such a record has no usable power, so `keep` cannot make it valid.
 BEYOND_KEEPING = ("duplicate", "missing", "impossible", "partial")
@@ -39,7 +40,7 @@ class Roster:
     @classmethod
     def of(cls, path: Path) -> "Roster":
         """Also holds a station whose records are all excluded."""
-        return cls(raw.turbine_names(path), snapshots.aliases(path))
+        return cls(raw.turbine_names(path), Snapshots(path).aliases())
 
     def respell(self, exclusion: Exclusion) -> Exclusion:
         """In the data's own spelling. An unknown name stays as it is."""

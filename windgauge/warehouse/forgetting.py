@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from windgauge.errors import InputError, listed
+from windgauge.data.errors import InputError, listed
 from windgauge.warehouse import grid, versions
 from windgauge.warehouse.connection import Connection, writing
 from windgauge.warehouse.raw_tables import RAW_TABLES

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
-from windgauge import cadence
+from windgauge.data import cadence
 from windgauge.warehouse.sql_files import sql
 
 USUAL_STEP_S = 600.0  # for a site whose records are too few to show one

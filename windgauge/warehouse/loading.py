@@ -11,7 +11,7 @@ from typing import Protocol
 import polars as pl
 import pyarrow as pa
 
-from windgauge.errors import InputError
+from windgauge.data.errors import InputError
 from windgauge.readers.interpretation import Interpretation
 from windgauge.warehouse import grid, versions
 from windgauge.warehouse.changes import Changes, changes_by

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
 
-from windgauge.arrays import fingerprint
 from windgauge.cleaning.exclusions import Exclusion
 from windgauge.cleaning.northing import month_offsets
 from windgauge.cleaning.rules import CleaningRules
-from windgauge.options import as_moment
-from windgauge.readers.naming import respelled
+from windgauge.config.options import as_moment
+from windgauge.data.arrays import fingerprint
+from windgauge.readers.headings.naming import respelled
 from windgauge.warehouse import schema
 from windgauge.warehouse.connection import Connection, reading, writing
 from windgauge.warehouse.grid import TimeGrid, adopt_grid, next_month, stored_grid, wanted_grid

@@ -5,7 +5,7 @@ from typing import Any
 
 import duckdb
 
-from windgauge.errors import InputError
+from windgauge.data.errors import InputError
 from windgauge.warehouse.connection import reading
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from windgauge.columns import FLAGS, MEASURES, OBSERVATIONS, WEATHER
+from windgauge.data.columns import FLAGS, MEASURES, OBSERVATIONS, WEATHER
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import duckdb
 
 from windgauge.cleaning.exclusions import Exclusion
 from windgauge.cleaning.rules import CleaningRules
-from windgauge.errors import InputError
+from windgauge.data.errors import InputError
 from windgauge.warehouse import versions
 from windgauge.warehouse.grid import TimeGrid
 from windgauge.warehouse.sql_files import sql

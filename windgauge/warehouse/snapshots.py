@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from windgauge.arrays import Floats, Times
-from windgauge.columns import MEASURES
-from windgauge.errors import InputError
-from windgauge.farm import Operation, PowerMatrix
+from windgauge.data.arrays import Floats, Times
+from windgauge.data.columns import MEASURES
+from windgauge.data.errors import InputError
+from windgauge.data.farm import Operation, PowerMatrix
 from windgauge.warehouse.connection import Connection, frame, reading
 
 PERIOD = (
@@ -20,95 +21,102 @@ PERIOD = (
 )
 
 
-def turbine_names(path: Path) -> list[str]:
-    with reading(path) as db:
-        return _names(db)
+@dataclass(frozen=True)
+class Snapshots:
+    """Each method opens the warehouse briefly, and returns a copy in memory."""
 
+    warehouse: Path
 
-def layout(path: Path) -> pl.DataFrame:
-    with reading(path) as db:
-        return frame(db, "FROM raw.turbines ORDER BY turbine")
+    def turbine_names(self) -> list[str]:
+        with reading(self.warehouse) as db:
+            return _names(db)
 
+    def layout(self) -> pl.DataFrame:
+        with reading(self.warehouse) as db:
+            return frame(db, "FROM raw.turbines ORDER BY turbine")
 
-def aliases(path: Path) -> dict[str, str]:
-    """The turbine list's spellings that differ from the data's."""
-    with reading(path) as db:
-        query = "SELECT listed_as, turbine FROM raw.turbines WHERE listed_as <> turbine ORDER BY 1"
-        return dict(db.sql(query).fetchall())
+    def aliases(self) -> dict[str, str]:
+        """The turbine list's spellings that differ from the data's."""
+        with reading(self.warehouse) as db:
+            query = (
+                "SELECT listed_as, turbine FROM raw.turbines WHERE listed_as <> turbine ORDER BY 1"
+            )
+            return dict(db.sql(query).fetchall())
 
+    def funnel(self, start: datetime | None, end: datetime | None) -> pl.DataFrame:
+        """Records per turbine and reason; the valid ones have the reason 'valid'."""
+        with reading(self.warehouse) as db:
+            return frame(
+                db,
+                "SELECT turbine, coalesce(reason, 'valid') AS reason, count(*) AS records "
+                f"FROM clean.scada WHERE {PERIOD} GROUP BY ALL ORDER BY ALL",
+                params={"start": start, "end": end},
+            )
 
-def funnel(path: Path, start: datetime | None, end: datetime | None) -> pl.DataFrame:
-    """Records per turbine and reason; the valid ones have the reason 'valid'."""
-    with reading(path) as db:
-        return frame(
-            db,
-            "SELECT turbine, coalesce(reason, 'valid') AS reason, count(*) AS records "
-            f"FROM clean.scada WHERE {PERIOD} GROUP BY ALL ORDER BY ALL",
-            params={"start": start, "end": end},
+    def records(
+        self, start: datetime | None, end: datetime | None, turbines: Sequence[str] = ()
+    ) -> pl.DataFrame:
+        """The clean records of these turbines, or of all, by turbine and time."""
+        signals = ", ".join(f"{name}::FLOAT AS {name}" for name in MEASURES)
+        with reading(self.warehouse) as db:
+            found = frame(
+                db,
+                f"SELECT time, turbine, {signals}, upgrade_on, valid, reason FROM clean.scada "
+                f"WHERE {PERIOD} AND (len($names::VARCHAR[]) = 0 OR turbine IN $names::VARCHAR[])",
+                params={"start": start, "end": end, "names": list(turbines)},
+            )
+            if found.is_empty():
+                raise _no_data(db)
+        return found.sort("turbine", "time")
+
+    def farm_and_weather(
+        self, start: datetime | None, end: datetime | None
+    ) -> tuple[pl.DataFrame, pl.DataFrame]:
+        with reading(self.warehouse) as db:
+            query = f"FROM features.farm WHERE {PERIOD} ORDER BY time"
+            if (farm := frame(db, query, {"start": start, "end": end})).is_empty():
+                raise _no_data(db)
+            # Rounded, since the order of a parallel sum moves the last digits.
+            return farm.with_columns(pl.col(pl.Float64).round(6)), frame(db, "FROM clean.weather")
+
+    def station_hours(self, start: datetime | None, end: datetime | None) -> pl.DataFrame:
+        with reading(self.warehouse) as db:
+            hours = frame(db, f"FROM features.hours WHERE {PERIOD}", {"start": start, "end": end})
+            if hours.is_empty():
+                raise _no_data(db, "clean.observations")
+        return hours.sort("station", "time")
+
+    def stoppages(self, start: datetime | None, end: datetime | None) -> pl.DataFrame:
+        """The records of turbines that were down or held back."""
+        with reading(self.warehouse) as db:
+            return frame(
+                db,
+                "SELECT time, turbine, greatest(power_kw, 0) AS power_kw, reason FROM clean.scada "
+                f"WHERE {PERIOD} AND reason IN ('downtime', 'not_normal', 'curtailed')",
+                params={"start": start, "end": end},
+            )
+
+    def power_matrix(self, start: datetime | None, end: datetime | None) -> PowerMatrix:
+        cells = (
+            "(SELECT time, unnest(map_keys(power_kw)) AS turbine, "
+            "unnest(map_values(power_kw)) AS power_kw FROM features.power_matrix)"
         )
+        with reading(self.warehouse) as db:
+            time, names, signals = _matrices(db, cells, start, end)
+        return PowerMatrix(time, names, signals["power_kw"])
 
+    def operation(self, start: datetime | None, end: datetime | None) -> Operation:
+        with reading(self.warehouse) as db:
+            time, names, signals = _matrices(db, "features.operation", start, end)
+        return Operation(time, names, layout=self.layout(), **signals)
 
-def records(
-    path: Path, start: datetime | None, end: datetime | None, turbines: Sequence[str] = ()
-) -> pl.DataFrame:
-    """The clean records of these turbines, or of all, by turbine and time."""
-    signals = ", ".join(f"{name}::FLOAT AS {name}" for name in MEASURES)
-    with reading(path) as db:
-        found = frame(
-            db,
-            f"SELECT time, turbine, {signals}, upgrade_on, valid, reason FROM clean.scada "
-            f"WHERE {PERIOD} AND (len($names::VARCHAR[]) = 0 OR turbine IN $names::VARCHAR[])",
-            params={"start": start, "end": end, "names": list(turbines)},
-        )
-        if found.is_empty():
-            raise _no_data(db)
-    return found.sort("turbine", "time")
-
-
-def farm_and_weather(
-    path: Path, start: datetime | None, end: datetime | None
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    with reading(path) as db:
-        query = f"FROM features.farm WHERE {PERIOD} ORDER BY time"
-        if (farm := frame(db, query, {"start": start, "end": end})).is_empty():
-            raise _no_data(db)
-        # Rounded, since the order of a parallel sum moves the last digits.
-        return farm.with_columns(pl.col(pl.Float64).round(6)), frame(db, "FROM clean.weather")
-
-
-def station_hours(path: Path, start: datetime | None, end: datetime | None) -> pl.DataFrame:
-    with reading(path) as db:
-        hours = frame(db, f"FROM features.hours WHERE {PERIOD}", {"start": start, "end": end})
-        if hours.is_empty():
-            raise _no_data(db, "clean.observations")
-    return hours.sort("station", "time")
-
-
-def stoppages(path: Path, start: datetime | None, end: datetime | None) -> pl.DataFrame:
-    """The records of turbines that were down or held back."""
-    with reading(path) as db:
-        return frame(
-            db,
-            "SELECT time, turbine, greatest(power_kw, 0) AS power_kw, reason FROM clean.scada "
-            f"WHERE {PERIOD} AND reason IN ('downtime', 'not_normal', 'curtailed')",
-            params={"start": start, "end": end},
-        )
-
-
-def power_matrix(path: Path, start: datetime | None, end: datetime | None) -> PowerMatrix:
-    cells = (
-        "(SELECT time, unnest(map_keys(power_kw)) AS turbine, "
-        "unnest(map_values(power_kw)) AS power_kw FROM features.power_matrix)"
-    )
-    with reading(path) as db:
-        time, names, signals = _matrices(db, cells, start, end)
-    return PowerMatrix(time, names, signals["power_kw"])
-
-
-def operation(path: Path, start: datetime | None, end: datetime | None) -> Operation:
-    with reading(path) as db:
-        time, names, signals = _matrices(db, "features.operation", start, end)
-    return Operation(time, names, layout=layout(path), **signals)
+    def lacks(self, columns: Sequence[str]) -> bool:
+        """Whether the site has turbines' records, but no value in any of these columns."""
+        has_value = " OR ".join(f"{column} IS NOT NULL" for column in columns)
+        with reading(self.warehouse) as db:
+            has_records = db.sql("FROM clean.scada LIMIT 1").fetchall()
+            with_value = db.sql(f"FROM clean.scada WHERE {has_value} LIMIT 1").fetchall()
+        return bool(has_records) and not with_value
 
 
 def _matrices(

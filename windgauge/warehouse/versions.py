@@ -10,7 +10,7 @@ from datetime import date
 import polars as pl
 from duckdb import DuckDBPyConnection as Connection
 
-from windgauge import cadence
+from windgauge.data import cadence
 from windgauge.warehouse.raw_tables import RAW_TABLES, RawTable
 
 STATED_BY = "source_file = $file AND $version BETWEEN first_version AND last_version"

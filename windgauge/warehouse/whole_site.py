@@ -9,7 +9,7 @@ from pathlib import Path, PureWindowsPath
 import duckdb
 from filelock import FileLock, Timeout
 
-from windgauge.errors import MachineError
+from windgauge.data.errors import MachineError
 from windgauge.warehouse.connection import CONFIG, writing
 
 # Long enough for a query to end. A longer hold is a load, which should not be waited for.

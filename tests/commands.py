@@ -1,0 +1,33 @@
+"""Running a command in this process."""
+
+import contextlib
+import io
+import json
+from dataclasses import dataclass
+
+import pytest
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+def run_command(*arguments):
+    from windgauge.cli import main
+
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+        pytest.raises(SystemExit) as ended,
+    ):
+        main([str(argument) for argument in arguments])
+    return Outcome(ended.value.code, out.getvalue(), err.getvalue())

@@ -1,0 +1,1 @@
+"""A package per analysis. `registry` lists them, and `declaration` says what each consists of."""

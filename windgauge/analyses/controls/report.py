@@ -1,0 +1,142 @@
+"""The `controls` report."""
+
+from functools import partial
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+
+from windgauge.analyses.controls.choose import ControlsStudy, HeldOut
+from windgauge.analyses.controls.result import ControlsResult
+from windgauge.data.arrays import Floats
+from windgauge.report.drawing import BLUE, GREEN, GREY, ORANGE, legend_above, picture
+from windgauge.report.page import Section, Table
+from windgauge.report.site import farm_map
+
+
+def sections(study: ControlsStudy, layout: pl.DataFrame) -> list[Section]:
+    result = study.result
+    drawn = farm_map(
+        layout.filter(pl.col("turbine").is_in(study.turbines)), {"control": result.controls}
+    )
+    return [
+        Section(
+            "Where the controls stand",
+            "Leave the marked turbines untouched, and upgrade the others."
+            if drawn
+            else "There is no map, since the site has no turbine list with positions.",
+            drawn,
+        ),
+        *([_sizes(result)] if len(result.by_k) > 1 else []),
+        Section(
+            "How alike the turbines are",
+            "R² of predicting one turbine's power (column) from another's (row), by cluster.",
+            [
+                picture(name, title, partial(_heat_map, study, r2, title), (5.6, 4.8))
+                for name, title, r2 in (
+                    ("r2", "R² with intercept", study.r2),
+                    ("r2_origin", "R² without intercept", study.r2_without_intercept),
+                )
+            ],
+        ),
+        Section(
+            "The elbow",
+            f"Clustering that matrix stops paying at about {result.elbow_clusters} clusters. The "
+            f"baseline takes one control from each of {result.k}, as Saraçoğlu (2020) does, and "
+            f"picks {', '.join(result.clustered.controls)} out of "
+            f"{result.clustered.sets_searched:,} such sets.",
+            [picture("elbow", "Spread within clusters", partial(_elbow, study), (7, 3.4))],
+        ),
+        _ranking(result),
+        Section(
+            "Predicted against measured",
+            "Every point is held out: the controls, the model and its settings that predict it "
+            "were all chosen without its block of time.",
+            [picture("predicted", "Predicted against measured", partial(_fit, study.held_out))],
+        ),
+    ]
+
+
+def _sizes(result: ControlsResult) -> Section:
+    steps = result.by_k
+
+    def draw(axes: Axes) -> None:
+        sizes = [step.k for step in steps]
+        axes.plot(sizes, [step.rmse_kw for step in steps], "o-", color=BLUE, label="screen")
+        baseline = [step.clustered.rmse_kw for step in steps]
+        axes.plot(sizes, baseline, "s--", color=ORANGE, label="one per cluster")
+        axes.set(xlabel="Controls", ylabel="Held-out RMSE (kW)", xticks=sizes, ylim=(0, None))
+        legend_above(axes)
+
+    rows = [
+        [
+            step.k,
+            ", ".join(step.controls),
+            f"{step.rmse_kw:,.0f}",
+            f"{100 * (step.rmse_kw / before.rmse_kw - 1):+.0f} %"
+            if before and before.rmse_kw
+            else "",
+            f"{step.r2:.4f}",
+            "" if step.drift_pct is None else f"{step.drift_pct:.2f}",
+        ]
+        for before, step in zip([None, *steps], steps, strict=False)
+    ]
+    return Section(
+        "What each further control buys",
+        "Each control is a turbine that goes without the upgrade. Part of the fall in kW comes "
+        "from having fewer turbines left to predict; R² and the drift are free of that.",
+        [picture("sizes", "Error against the number of controls", draw, (7, 3.4))],
+        Table(["K", "Controls", "RMSE (kW)", "Change", "R²", "Monthly drift (%)"], rows),
+    )
+
+
+def _ranking(result: ControlsResult) -> Section:
+    rows = [
+        [
+            pair.rank,
+            ", ".join(pair.controls),
+            pair.model,
+            pair.found_by,
+            f"{pair.tuning_rmse_kw:,.1f}",
+            f"{pair.rmse_kw:,.1f}",
+            f"{pair.r2:.4f}",
+        ]
+        for pair in result.ranking
+        if pair.k == result.k
+    ]
+    headings = ["", "Controls", "Model", "Found by", "Tuning RMSE (kW)", "Outer RMSE (kW)", "R²"]
+    return Section(
+        "The ranking",
+        "The best combination–model pairs, in the order of their tuning error. These combinations "
+        "were shortlisted on all the data, so their outer error flatters them a little. The "
+        "headline error does not: it repeats the whole choice for each held-out block.",
+        table=Table(headings, rows),
+    )
+
+
+def _heat_map(study: ControlsStudy, r2: Floats, title: str, axes: Axes) -> None:
+    order = np.argsort(study.clusters, kind="stable")
+    image = axes.imshow(r2[np.ix_(order, order)], cmap="viridis", interpolation="none")
+    axes.figure.colorbar(image, ax=axes, label=title, shrink=0.8)
+    names = [study.turbines[j] for j in order]
+    shown = [j for j, name in enumerate(names) if len(names) <= 25 or name in study.result.controls]
+    axes.set_xticks(shown, [names[j] for j in shown], rotation=90, fontsize=8)
+    axes.set_yticks(shown, [names[j] for j in shown], fontsize=8)
+
+
+def _elbow(study: ControlsStudy, axes: Axes) -> None:
+    styles = zip((BLUE, ORANGE, GREEN), ("o-", "s--", "^:"), strict=True)
+    for (method, curve), (colour, line) in zip(study.elbow_curves.items(), styles, strict=True):
+        axes.plot(range(1, len(curve) + 1), curve, line, color=colour, label=method)
+    axes.axvline(study.result.elbow_clusters, color=GREY, label="elbow")
+    axes.set(xlabel="Clusters", ylabel="Sum of squares within clusters")
+    axes.set_xticks(range(1, len(curve) + 1))
+    legend_above(axes)
+
+
+def _fit(held_out: HeldOut, axes: Axes) -> None:
+    every = 1 + len(held_out.measured_kw) // 15_000
+    measured, predicted = held_out.measured_kw[::every], held_out.predicted_kw[::every]
+    axes.scatter(measured, predicted, s=4, color=BLUE, alpha=0.25, linewidths=0, rasterized=True)
+    axes.axline((0, 0), slope=1, color=ORANGE, linewidth=1)
+    axes.set(xlabel="Measured, rest of the farm (kW)", ylabel="Predicted (kW)")

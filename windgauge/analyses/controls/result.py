@@ -1,0 +1,74 @@
+"""What `controls` found."""
+
+from typing import Literal
+
+from pydantic import BaseModel
+
+from windgauge.data.answer import Answer
+
+
+class Choice(BaseModel, frozen=True):
+    """A procedure's pick. The errors are of the procedure, which picked anew in each fold."""
+
+    controls: list[str]
+    model: str
+    rmse_kw: float
+    r2: float
+    drift_pct: float | None  # RMS of the held-out error in monthly energy
+    sets_searched: int
+
+
+class SizeStep(Choice, frozen=True):
+    k: int
+    exhaustive: bool
+    clustered: Choice
+
+
+class Pair(BaseModel, frozen=True):
+    """A finalist. Its shortlist saw the test rows, so its held-out error flatters a little."""
+
+    k: int
+    rank: int
+    controls: list[str]
+    model: str
+    found_by: Literal["screen", "clusters", "both"]
+    tuning_rmse_kw: float
+    rmse_kw: float
+    r2: float
+
+
+class ControlsResult(Answer, SizeStep, frozen=True):
+    rows_used: int
+    rows_total: int
+    turbines_used: int
+    search_seconds: float
+    by_k: list[SizeStep]
+    ranking: list[Pair]
+    elbow_clusters: int
+
+    def sentence(self) -> str:
+        *others, last = self.controls
+        names = f"{', '.join(others)} and {last}" if others else last
+        rest = self.turbines_used - self.k
+        role = "controls: they predict" if others else "the control: it predicts"
+        target = f"the total of the other {rest} turbines" if rest > 1 else "the other turbine"
+        return (
+            f"Keep {names} as {role} {target} with "
+            f"an error of {self.rmse_kw:,.0f} kW (RMSE) on held-out time."
+        )
+
+    def facts(self) -> dict[str, str]:
+        how = "all there are" if self.exhaustive else "swap search, not exhaustive"
+        drift = "too few months to tell" if self.drift_pct is None else f"{self.drift_pct:.2f} %"
+        return {
+            "Model": f"{self.model}, R² {self.r2:.4f}",
+            "Monthly drift": drift,
+            "Sets searched": f"{self.sets_searched:,} ({how})",
+            "One-per-cluster baseline": f"{self.clustered.rmse_kw:,.0f} kW",
+            "Timestamps used": f"{self.rows_used:,} of {self.rows_total:,}",
+        }
+
+    def metrics(self) -> dict[str, float]:
+        names = {"k", "rmse_kw", "r2", "drift_pct", "sets_searched", "search_seconds", "rows_used"}
+        own = self.model_dump(include=names, exclude_none=True)
+        return own | {"clustered_rmse_kw": self.clustered.rmse_kw}

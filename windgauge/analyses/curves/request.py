@@ -1,0 +1,60 @@
+"""The question that `curves` answers."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from windgauge.config.options import Names, Option, Request
+from windgauge.data.errors import listed, require_known
+
+
+def _weibull_fields(text: str) -> dict[str, Any]:
+    scale, _, shape = text.partition(",")
+    return {"weibull_scale_ms": scale or None, "weibull_shape": shape or None}
+
+
+def _manufacturer_fields(file: str) -> dict[str, Any]:
+    """Made absolute, since the flow may run in another folder."""
+    return {"manufacturer": str(Path(file).resolve())}
+
+
+WEIBULL = Option("--weibull", "A,k", "Annual energy for this wind too.", parse=_weibull_fields)
+MANUFACTURER = Option(metavar="FILE", parse=_manufacturer_fields)
+
+
+class CurvesRequest(Request):
+    TURBINE_FIELDS = ("turbines",)
+
+    turbines: Annotated[Names, Option("--turbine", keyword="only")] = Field(
+        [], description="Left empty, all of them."
+    )
+    cut_out_ms: Annotated[float, Option("--cut-out")] = Field(
+        25, gt=5, le=60, description="No power above this wind speed, in m/s."
+    )
+    elevation_m: Annotated[float, Option("--elevation")] = Field(
+        0, ge=-500, le=5000, description="Of the hubs, in metres. Stands in for a missing pressure."
+    )
+    weibull_scale_ms: Annotated[float | None, WEIBULL] = Field(
+        None, gt=0, le=30, description="A, for annual energy."
+    )
+    weibull_shape: Annotated[float | None, Option(has_flag=False)] = Field(
+        None, ge=0.5, le=10, description="k, for annual energy."
+    )
+    manufacturer: Annotated[str | None, MANUFACTURER] = Field(
+        None, description="A curve to compare with: a file with wind speed and power."
+    )
+    exact_svr: bool = Field(False, description="Fit the SVRs on every row, as Eidet does. Slow.")
+
+    @model_validator(mode="after")
+    def _whole_weibull(self) -> Self:
+        if (self.weibull_scale_ms is None) != (self.weibull_shape is None):
+            raise ValueError("a Weibull needs its scale and its shape; write --weibull 7.5,2.1")
+        return self
+
+    def label(self) -> str:
+        return listed(self.turbines, most=4) or "of all turbines"
+
+    def check(self, turbines: Sequence[str]) -> None:
+        require_known(self.turbines, turbines, option="--turbine")

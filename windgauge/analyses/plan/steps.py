@@ -1,0 +1,14 @@
+"""normal operation → controls → false campaigns in the past → the smallest gain that would show."""
+
+from windgauge.analyses.plan.rehearsal import plan, prepare_plan
+from windgauge.analyses.plan.request import PlanRequest
+from windgauge.analyses.plan.result import PlanResult
+from windgauge.analyses.runner import Findings, Runner
+
+
+def run(runner: Runner, request: PlanRequest) -> Findings[PlanResult]:
+    farm = runner.step("fetch normal operation", runner.data.operation, *request.period())
+    campaign = runner.step("choose controls", prepare_plan, farm, request)
+    runner.track(farm)
+    result = runner.step("try false campaigns", plan, campaign, request)
+    return Findings(result, study=result)

@@ -1,0 +1,28 @@
+"""the pair's records → feature table and sweep → a search per model → deflection → toggled gain."""
+
+from windgauge.analyses.runner import Findings, Runner
+from windgauge.analyses.uplift.request import UpliftRequest
+from windgauge.analyses.uplift.result import UpliftResult
+from windgauge.analyses.wake.gain import with_gain
+from windgauge.analyses.wake.pair import locate
+from windgauge.analyses.wake.request import WakeRequest
+from windgauge.analyses.wake.result import WakeResult
+from windgauge.analyses.wake.study import conclude, prepare
+
+
+def run(runner: Runner, request: WakeRequest) -> Findings[WakeResult]:
+    start, end = request.period()
+    farm = runner.step("fetch normal operation", runner.data.operation, start, end)
+    pair = runner.step("locate the pair and its references", locate, farm, request)
+    records = runner.step("fetch their records", runner.data.records, start, end, pair.turbines)
+    experiment = runner.step("build the feature table, and sweep", prepare, records, pair, request)
+    runner.keep_features(experiment.table.rows)
+    runner.track(experiment.problem)
+    searches = runner.search(experiment.problem, experiment.candidates)
+    study = runner.step("compare the models", conclude, experiment, request, searches)
+
+    def toggled_uplift(toggled: UpliftRequest) -> UpliftResult:
+        return UpliftResult.model_validate(runner.analyse("uplift", toggled))
+
+    study = with_gain(study, farm, request, toggled_uplift)
+    return Findings(study.result, study)

@@ -1,0 +1,18 @@
+"""The question that `weather-power` answers."""
+
+from pydantic import Field
+
+from windgauge.config.options import Request
+
+ON_SITE = "on-site"
+
+
+class WeatherPowerRequest(Request):
+    source: str | None = Field(
+        None, description="Which weather, if the site has several; on-site for its anemometers."
+    )
+    all_models: bool = Field(False, description="Compare all the paper's models, as thorough does.")
+    boosting_rounds: int = Field(10, ge=1, le=1000, description="Of AdaBoost; the paper has 100.")
+
+    def label(self) -> str:
+        return " · ".join(filter(None, [self.source, self.effort]))

@@ -1,0 +1,55 @@
+"""An analysis's steps, in this process: no server, no MLflow and no progress display."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+from threadpoolctl import threadpool_limits
+
+from windgauge.analyses.declaration import Analysis
+from windgauge.analyses.registry import analyses
+from windgauge.analyses.runner import Findings, P, Runner, T
+from windgauge.config.options import Request
+from windgauge.data.answer import Answer
+from windgauge.modelling.search import Candidate, Problem, Search, run_search
+from windgauge.runtime.cores import cores
+from windgauge.warehouse.asking import put_to
+from windgauge.warehouse.snapshots import Snapshots
+
+
+def run_here(warehouse: Path, analysis: Analysis, request: Request) -> Findings[Answer]:
+    runner: Runner = LocalRunner(Snapshots(warehouse))
+    request = put_to(warehouse, analysis, request)
+    findings: Findings[Answer] = analysis.part("steps").run(runner, request)
+    return findings
+
+
+class LocalRunner:
+    """See `analyses.runner.Runner` for what each method is asked to do."""
+
+    def __init__(self, data: Snapshots) -> None:
+        self.data = data
+
+    def step(
+        self, name: str, function: Callable[P, T], /, *arguments: P.args, **keywords: P.kwargs
+    ) -> T:
+        return function(*arguments, **keywords)
+
+    def track(self, data: object) -> None:
+        """A call from Python keeps no record."""
+
+    def search(self, problem: Problem, candidates: Sequence[Candidate]) -> list[Search]:
+        with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
+            return list(pool.map(partial(run_search, problem), candidates))
+
+    def analyse(self, name: str, request: Request) -> Answer:
+        return run_here(self.data.warehouse, analyses()[name], request).result
+
+    def keep_features(self, table: pl.DataFrame) -> None:
+        """The warehouse lasts for this call only, so nobody could query them."""
+
+    def progress(self, label: str) -> AbstractContextManager[Callable[[int, int], None]]:
+        return nullcontext(lambda done, total: None)

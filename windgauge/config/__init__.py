@@ -1,0 +1,1 @@
+"""`site.toml`, the environment, and the base of every request."""

@@ -1,0 +1,57 @@
+"""The parts of `site.toml` that say what runs each night."""
+
+from datetime import UTC, datetime, timedelta
+
+from pydantic import Field
+
+from windgauge.analyses.uplift.request import UpliftRequest
+from windgauge.config.options import Settings
+
+CAMPAIGN_EXAMPLE = """
+# To follow an upgrade every night, add one of these for each. It takes `uplift`'s options.
+# [[campaigns]]
+# name = "vortex generators"
+# upgraded = ["T01", "T02"]
+# start = 2024-03-01
+"""
+
+
+class NightlyRules(Settings):
+    stale_data_hours: float = Field(
+        48, gt=0, description="Warn when the newest record is older than this."
+    )
+    retrain_days: float = Field(
+        30, gt=0, description="Train a challenger when the model has missed this much data."
+    )
+    drift_factor: float = Field(
+        1.25, gt=1, description="Or when its error on new data is this many times what it was."
+    )
+    monitor: bool = Field(True, description="Watch for underperformance, once there are 120 days.")
+    notify: str | None = Field(
+        None, description='A Prefect block to tell of trouble, such as "slack-webhook/operations".'
+    )
+
+    def staleness(self, newest: datetime | None) -> str | None:
+        hours = (datetime.now(UTC) - newest).total_seconds() / 3600 if newest else 0
+        if hours <= self.stale_data_hours:
+            return None
+        return f"The data are stale: they end on {newest:%Y-%m-%d}, {hours / 24:,.1f} days ago."
+
+
+class NamedCampaign(UpliftRequest):
+    name: str = Field(min_length=1)
+
+    def first_reading(self) -> datetime:
+        """When the first turbine has some settled days behind it."""
+        return min(map(self._readable_from, self.upgraded))
+
+    def request(self, newest: datetime) -> UpliftRequest:
+        """For the turbines whose turn has come. The others are still untouched."""
+        started = [name for name in self.upgraded if self.dates.get(name, self.start) <= newest]
+        own = {key: value for key, value in self if key != "name"}
+        own["upgraded"] = started
+        own["dates"] = {name: date for name, date in self.dates.items() if name in started}
+        return UpliftRequest(**own)
+
+    def _readable_from(self, name: str) -> datetime:
+        return self.dates.get(name, self.start) + timedelta(days=self.settling_days + 3)

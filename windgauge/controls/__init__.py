@@ -1,1 +1,0 @@
-"""Choosing the control turbines that best predict the rest (Saraçoğlu 2020)."""

@@ -1,0 +1,1 @@
+"""The shared vocabulary: canonical columns, a farm's arrays, answers and errors."""

@@ -1,1 +1,0 @@
-"""Irradiance from ordinary weather observations, after Knibbeler (2019)."""

@@ -1,1 +1,0 @@
-"""A watch for underperformance."""

@@ -1,0 +1,1 @@
+"""Angles, air density and wake geometry. Nothing here reads or writes."""

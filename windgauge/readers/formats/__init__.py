@@ -1,0 +1,1 @@
+"""From paths and bytes to sheets of cells: text, workbooks, Parquet and archives."""

@@ -1,0 +1,149 @@
+"""From a file to the sheets in it. Its first bytes say what it is, whatever its name."""
+
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+import fastexcel
+import polars as pl
+
+from windgauge.data.errors import InputError
+from windgauge.readers.formats import limits
+from windgauge.readers.formats.discovery import is_data_file
+from windgauge.readers.formats.sheet import FrameSheet, Origin, Sheet
+from windgauge.readers.formats.text import Opener, Score, TextSheet
+
+DAMAGE = (
+    EOFError,
+    NotImplementedError,
+    UnicodeError,
+    fastexcel.FastExcelError,
+    gzip.BadGzipFile,
+    pl.exceptions.PanicException,
+    pl.exceptions.PolarsError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+DEEPEST = 3
+
+
+@contextmanager
+def refusing_damage(label: str) -> Iterator[None]:
+    try:
+        yield
+    except DAMAGE as error:
+        cause = (str(error).splitlines() or [type(error).__name__])[0][:200]
+        raise InputError(f"{label} is damaged or cut short ({cause}). Export it again.") from None
+
+
+class Container:
+    def __init__(self, path: Path, *, score: Score, code_page: str | None) -> None:
+        if not path.is_file():
+            cure = "Name one file in it" if path.is_dir() else "Check the path"
+            raise InputError(f"{path} is not a file. {cure}.")
+        size = path.stat().st_size
+        limits.require_within(size, limits.FILE_BYTES, label=path.name, what="bytes")
+        self._path, self._score, self._code_page = path, score, code_page
+        self._most_bytes = limits.unpacked_limit(size)
+
+    def sheets(self) -> Iterator[Sheet]:
+        path = self._path.absolute()
+        origin = Origin(path.name, (_stem(path.name), path.parent.name))
+        return self._sheets(origin, lambda: path.open("rb"), depth=0)
+
+    def _sheets(self, origin: Origin, opener: Opener, *, depth: int) -> Iterator[Sheet]:
+        limits.require_within(depth, DEEPEST, label=origin.label, what="archives in archives")
+        with opener() as stream:
+            magic = stream.read(4)
+        if magic[:2] == b"\x1f\x8b":
+            yield from self._sheets(origin, partial(_gunzipped, opener), depth=depth + 1)
+        elif magic == b"PAR1":
+            source = self._whole(origin, opener) if depth else self._path
+            yield FrameSheet(origin, pl.scan_parquet(source, glob=False), headed=True)
+        elif magic in (b"PK\3\4", b"PK\5\6"):
+            yield from self._zipped(origin, self._whole(origin, opener) if depth else None, depth)
+        elif magic == b"\xd0\xcf\x11\xe0":
+            raise InputError(
+                f"{origin.label} is an old or password-protected workbook. Save it as plain xlsx."
+            )
+        else:
+            yield TextSheet(
+                origin,
+                opener,
+                most_bytes=self._most_bytes,
+                score=self._score,
+                code_page=self._code_page,
+            )
+
+    def _whole(self, origin: Origin, opener: Opener) -> bytes:
+        most = min(self._most_bytes, limits.WORKBOOK_BYTES)
+        with opener() as stream:
+            content = stream.read(most + 1)
+        limits.require_within(len(content), most, label=origin.label, what="bytes unpacked")
+        return content
+
+    def _zipped(self, origin: Origin, content: bytes | None, depth: int) -> Iterator[Sheet]:
+        with zipfile.ZipFile(self._path if content is None else io.BytesIO(content)) as archive:
+            members, require = (
+                archive.infolist(),
+                partial(limits.require_within, label=origin.label),
+            )
+            unpacked = sum(member.file_size for member in members)
+            require(len(members), limits.MEMBERS, what="files in an archive")
+            require(unpacked, self._most_bytes, what="bytes unpacked")
+            if any(member.flag_bits & 1 for member in members):
+                raise InputError(f"{origin.label} has a password. Unpack it, and give its folder.")
+            if "xl/workbook.xml" in archive.namelist():
+                require(unpacked, limits.WORKBOOK_BYTES, what="bytes in a workbook")
+                require(_largest_sheet(archive), limits.WORKBOOK_CELLS, what="cells in a sheet")
+                yield from _worksheets(origin, content or self._path.read_bytes())
+                return
+            for member in sorted(members, key=lambda member: member.filename):
+                path = PurePosixPath(member.filename)
+                if not member.is_dir() and is_data_file(path):
+                    own = origin.within(str(path), _stem(path.name), *path.parts[-2:-1])
+                    yield from self._sheets(own, partial(archive.open, member), depth=depth + 1)
+
+
+@contextmanager
+def _gunzipped(opener: Opener) -> Iterator[io.BufferedReader]:
+    with opener() as packed, gzip.GzipFile(fileobj=packed) as stream:
+        yield io.BufferedReader(stream)
+
+
+def _largest_sheet(archive: zipfile.ZipFile) -> int:
+    """In cells, empty ones too: one stray cell far away would have them all allocated."""
+    largest = 0
+    for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
+        rows, columns = 0, 26
+        with archive.open(name) as stream:
+            while block := stream.read(2**24):
+                rows = max([rows, *map(int, re.findall(rb'<row r="(\d{1,9})"', block)[-1:])])
+                for letters in {*re.findall(rb' r="([A-Z]{2,3})\d', block)}:
+                    columns = max(
+                        columns, sum((c - 64) * 26**i for i, c in enumerate(letters[::-1]))
+                    )
+        largest = max(largest, rows * columns)
+    return largest
+
+
+def _worksheets(origin: Origin, content: bytes) -> Iterator[Sheet]:
+    book = fastexcel.read_excel(content)
+    for name in book.sheet_names:
+        cells = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+        if cells.width:
+            is_alone = len(book.sheet_names) == 1
+            own = Origin(origin.label, (*origin.names[:1], name, *origin.names[1:]))
+            yield FrameSheet(
+                own if is_alone else origin.within(name, name), cells.lazy(), headed=False
+            )
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"(?i)(\.(csv|tsv|dat|txt|parquet|xlsx|xlsm|gz|zip))+$", "", name)

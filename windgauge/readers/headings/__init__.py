@@ -1,0 +1,1 @@
+"""What a heading means, and which turbine a name means."""

@@ -1,0 +1,1 @@
+"""Each kind of file: exports, weather, observations, logs, lists and curves."""

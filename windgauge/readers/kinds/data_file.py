@@ -1,0 +1,118 @@
+"""A user's file of measurements, in any form, as batches of canonical records."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from pathlib import Path
+from typing import ClassVar
+
+import polars as pl
+
+from windgauge.data.errors import InputError, listed
+from windgauge.readers.formats.containers import refusing_damage
+from windgauge.readers.headings.naming import Spellings
+from windgauge.readers.headings.vocabulary import vocabulary
+from windgauge.readers.interpretation import Interpretation
+from windgauge.readers.kinds.events import Events, event_columns
+from windgauge.readers.options import ReadingOptions
+from windgauge.readers.tabular.records import Records
+from windgauge.readers.tabular.table import Table, tables_in
+from windgauge.readers.time.timeline import time_columns
+
+
+class DataFile(ABC):
+    """`warnings`, `events` and `parts` are complete once its batches have been read."""
+
+    SECTIONS: ClassVar[tuple[str, ...]]  # of names.toml
+    UNNAMED: ClassVar[str] = "turbine"  # whose records they are, in a frame that does not say
+    SIGNALS: ClassVar[tuple[str, ...]]  # the one that matters most comes first
+
+    def __init__(self, path: Path, options: ReadingOptions, known: Spellings | None = None) -> None:
+        self.path, self.options, self.spellings = path, options, known or Spellings()
+        self.warnings: list[str] = []
+        self.events: list[pl.DataFrame] = []
+        self.parts: list[Records] = []
+        self.ignored: list[str] = []
+        self.interpretation: Interpretation | None = None  # of the batch that came last
+        self.events_interpretations: list[Interpretation] = []
+
+    @abstractmethod
+    def fits(self, found: set[str]) -> bool:
+        """Whether a table with these canonical columns is of this kind."""
+
+    @abstractmethod
+    def lack(self, table: Table) -> InputError:
+        """The refusal of a table that does not fit."""
+
+    def records_of(self, table: Table) -> Records | None:
+        if self.fits({column.name for column in table.recognised}) and time_columns(table):
+            return Records(table, self.SIGNALS, self.spellings)
+        return None
+
+    def tables(self) -> Iterator[Table]:
+        return tables_in(self.path, self.options, vocabulary(*self.SECTIONS))
+
+    def readers(self) -> Iterator[Records | Events]:
+        """One for each table that can be loaded. If there is none, the first one's lack refuses."""
+        lacks, found = [], False
+        for table in self.tables():
+            if records := self.records_of(table):
+                found = True
+                yield records
+            elif "events" in self.SECTIONS and event_columns(table):
+                found = True
+                yield Events(table)
+            else:
+                is_blank = not any(map(any, table.sheet.head))
+                lacks.append(_empty(table.label) if is_blank else self.lack(table))
+                self.ignored.append(table.label)
+        for records in self.joinable() if self.ignored else ():
+            found = True
+            self.ignored.remove(records.table.label)
+            yield records
+        if not found:
+            raise lacks[0] if lacks else _empty(self.path.name)
+        if self.ignored:
+            self.warnings.append(
+                f"Ignored, for want of the needed columns: {listed(self.ignored)}."
+            )
+
+    def joinable(self) -> Iterator[Records]:
+        """Of the tables in `ignored`, those that add signals to records of other tables."""
+        return iter(())
+
+    def interpreted(self) -> Iterator[tuple[pl.DataFrame, Interpretation | None]]:
+        """Each batch of records, and then each status log, with how it was read."""
+        for batch in self.batches():
+            yield batch, self.interpretation
+        yield from zip(self.events, self.events_interpretations, strict=True)
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        for account in (self.warnings, self.events, self.events_interpretations, self.parts):
+            account.clear()
+        self.ignored.clear()
+        with refusing_damage(self.path.name):
+            for reader in self.readers():
+                if isinstance(reader, Events):
+                    self.events.append(reader.read())
+                    self.events_interpretations.append(reader.timeline.interpretation())
+                else:
+                    for batch in filter(len, reader.batches()):
+                        self.interpretation = reader.interpretation()
+                        yield batch
+                    self.parts.append(reader)
+                self.warnings += reader.warnings
+        if not self.events and not any(part.rows for part in self.parts):
+            raise _empty(self.path.name)
+        if changed := self.spellings.changed:
+            pairs = listed(f"{theirs} = {ours}" for theirs, ours in changed.items())
+            self.warnings.append(f"{self.path.name}: these names were matched: {pairs}.")
+
+    def read(self) -> pl.DataFrame:
+        """All its records at once."""
+        if not (batches := list(self.batches())):
+            raise InputError(f"{self.path.name} is a status log. Give a file with time and power.")
+        return pl.concat(batches, how="diagonal")
+
+
+def _empty(label: str) -> InputError:
+    return InputError(f"{label} is empty: it holds no records. Export it again, or remove it.")

@@ -1,0 +1,74 @@
+"""Turbine lists: names, positions and ratings."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+
+from windgauge.data.columns import TURBINE_FACTS
+from windgauge.data.errors import InputError, listed
+from windgauge.readers.headings.naming import matched
+from windgauge.readers.options import ReadingOptions
+from windgauge.readers.tabular.lists import read_list
+
+METRES_PER_DEGREE = 111_195.0
+
+
+def read_turbines(path: Path, options: ReadingOptions, among: Sequence[str] = ()) -> pl.DataFrame:
+    """One row per turbine, with positions in metres wherever it gives any.
+
+    `turbine` is spelled as `among` the data's names, and `listed_as` as in the list.
+    """
+    if not path.is_file():
+        raise InputError(f"The turbine list {path} does not exist. Check the path.")
+    facts, namings = read_list(
+        path,
+        options,
+        section="turbines",
+        facts=TURBINE_FACTS,
+        fits=lambda found: "turbine" in found and "time" not in found,
+        needs="a turbine column and no times",
+    )
+    names = max(
+        namings,
+        key=lambda own: (len(matched(own.drop_nulls(), among)), own.n_unique() == own.count()),
+    )
+    turbines = facts.select(
+        names.replace(matched(names.drop_nulls(), among)).alias("turbine"),
+        pl.all(),
+        listed_as=names,
+    ).drop_nulls("turbine")
+    _check(turbines, path)
+    return turbines if turbines["x_m"].count() else _in_metres(turbines)
+
+
+def _check(turbines: pl.DataFrame, path: Path) -> None:
+    span = pl.max_horizontal(pl.col(name).max() - pl.col(name).min() for name in ("x_m", "y_m"))
+    faults = {
+        "stands within metres of the others; for degrees use the headings latitude and longitude": (
+            span.is_between(0, 5, closed="right") & pl.col("x_m").is_not_null()
+        ),
+        "has a rating below 50 kW on a rotor above 40 m; give its unit, as in Rated power (MW)": (
+            (pl.col("rated_power_kw") < 50) & (pl.col("rotor_diameter_m") > 40)
+        ),
+        "is listed twice": pl.col("turbine").is_duplicated(),
+        "has an impossible latitude or longitude; for metres use the headings x_m and y_m": (
+            (pl.col("latitude").abs() > 90) | (pl.col("longitude").abs() > 360)
+        ),
+        "has a rating or rotor diameter that is not positive": (
+            (pl.col("rated_power_kw") <= 0) | (pl.col("rotor_diameter_m") <= 0)
+        ),
+    }
+    for fault, found in faults.items():
+        if names := turbines.filter(found)["turbine"].unique().sort().to_list():
+            raise InputError(f"{path.name}: {listed(names)} {fault}. Correct the list.")
+
+
+def _in_metres(turbines: pl.DataFrame) -> pl.DataFrame:
+    """East and north of the first turbine. A flat earth is exact enough across one farm."""
+    latitude, longitude = pl.col("latitude"), pl.col("longitude")
+    east_deg = (longitude - longitude.drop_nulls().first() + 180) % 360 - 180
+    return turbines.with_columns(
+        x_m=east_deg * latitude.mean().radians().cos() * METRES_PER_DEGREE,
+        y_m=(latitude - latitude.drop_nulls().first()) * METRES_PER_DEGREE,
+    )

@@ -1,0 +1,1 @@
+"""From dates and clock times as files spell them to UTC."""

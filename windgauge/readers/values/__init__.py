@@ -1,0 +1,1 @@
+"""Numbers, flags and units as files spell them."""

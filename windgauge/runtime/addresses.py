@@ -1,0 +1,69 @@
+"""Where the two servers are: a team's, those of a running `windgauge up`, or where it would be."""
+
+import os
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from pydantic import BaseModel
+
+from windgauge.runtime.workspace import home
+
+PREFECT_PORT, MLFLOW_PORT = 4200, 5000
+
+
+class Addresses(BaseModel, frozen=True):
+    prefect_api: str = f"http://127.0.0.1:{PREFECT_PORT}/api"
+    prefect_ui: str = f"http://127.0.0.1:{PREFECT_PORT}"
+    mlflow_ui: str = f"http://127.0.0.1:{MLFLOW_PORT}"
+    prefect_auth: str | None = None
+
+
+def addresses_file() -> Path:
+    return home() / "servers.json"
+
+
+def up_lock() -> FileLock:
+    """Held for as long as `windgauge up` lives."""
+    return FileLock(home() / "up.lock", timeout=0.2)
+
+
+def running() -> Addresses | None:
+    if not addresses_file().exists():
+        return None
+    try:
+        with up_lock():
+            return None
+    except Timeout:
+        return _last_used()
+
+
+def prefect_run_link(flow_run_id: str) -> str:
+    return f"{prefect_ui()}/runs/flow-run/{flow_run_id}"
+
+
+def mlflow_run_link(experiment_id: str, run_id: str) -> str:
+    """Without the last part, MLflow opens on its pages for language models."""
+    run = f"experiments/{experiment_id}/runs/{run_id}"
+    return f"{mlflow_ui()}/#/{run}?workflowType=machine_learning"
+
+
+def prefect_ui() -> str:
+    """While a command uses the workspace's server, WINDGAUGE_PREFECT_UI says where its UI is."""
+    given = os.environ.get("WINDGAUGE_PREFECT_UI") or os.environ.get("PREFECT_UI_URL")
+    api = os.environ.get("PREFECT_API_URL", "").rstrip("/").removesuffix("/api")
+    return given or api or _last_used().prefect_ui
+
+
+def mlflow_ui() -> str:
+    team = os.environ.get("MLFLOW_TRACKING_URI", "")
+    if team.startswith("http"):
+        scheme, _, rest = team.rstrip("/").partition("://")
+        return f"{scheme}://{rest.rpartition('@')[2]}"  # a link must not carry a password
+    return _last_used().mlflow_ui
+
+
+def _last_used() -> Addresses:
+    try:
+        return Addresses.model_validate_json(addresses_file().read_bytes())
+    except (OSError, ValueError):
+        return Addresses()

@@ -1,0 +1,1 @@
+"""Seeded farms with known truths, for tests, benchmarks and the demo."""

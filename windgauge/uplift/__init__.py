@@ -1,1 +1,0 @@
-"""What an upgrade gained, with an interval calibrated on placebos."""

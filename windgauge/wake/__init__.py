@@ -1,1 +1,0 @@
-"""Wake deflection from SCADA, after Post et al. (2024)."""

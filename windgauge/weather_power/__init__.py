@@ -1,1 +1,0 @@
-"""A farm's power from the weather, after Chen's cluster-based ensembles."""
