@@ -12,6 +12,7 @@ from windgauge.tracking.store import client, own_store_uri
 
 @contextmanager
 def mlflow_server(host: str, port: int, *, password: str | None) -> Iterator[Child]:
+    """Run MLflow's UI until the block ends. With a password, it admits only the user `admin`."""
     client()  # creates the store, safely
     artifacts = (home() / "mlflow" / "artifacts").as_uri()
     options = ["--host", host, "--port", port, "--workers", 1, "--no-serve-artifacts"]
@@ -27,7 +28,8 @@ def mlflow_server(host: str, port: int, *, password: str | None) -> Iterator[Chi
 
 def _one_account(password: str) -> dict[str, str]:
     """MLflow reads the password only into an empty user store, so each start gets a new one."""
-    users, settings = home() / "cache" / "mlflow-users.db", home() / "cache" / "mlflow-users.ini"
+    users = home() / "cache" / "mlflow-users.db"
+    settings = home() / "cache" / "mlflow-users.ini"
     users.unlink(missing_ok=True)
     write_whole(
         settings,

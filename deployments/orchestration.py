@@ -16,19 +16,26 @@ RECORDS_WAIT_S = 30
 
 @contextmanager
 def orchestrated(meanwhile: Callable[[], object] = lambda: None) -> Iterator[None]:
-    """`meanwhile` is slow work, such as importing Prefect, to do while a server starts."""
-    if api := os.environ.get("PREFECT_API_URL"):
-        if not answers(api):
-            raise MachineError(f"No Prefect server answers at {api}. Check PREFECT_API_URL.")
+    """Point Prefect at a server until the block ends, and start a temporary one if there is none.
+
+    `meanwhile` is slow work, such as importing Prefect, to do while a server starts.
+    """
+    team_api = os.environ.get("PREFECT_API_URL")
+    if team_api:
+        if not answers(team_api):
+            raise MachineError(f"No Prefect server answers at {team_api}. Check PREFECT_API_URL.")
         meanwhile()
         yield
-    elif (up := addresses.running()) and answers(up.prefect_api):
+        return
+    up = addresses.running()
+    if up and answers(up.prefect_api):
         meanwhile()
         with _pointed_at(up.prefect_api, up.prefect_auth):
             yield
     else:
         console.print("Starting Prefect", style="dim")
-        port, auth = free_port(), f"windgauge:{secrets.token_urlsafe()}"
+        port = free_port()
+        auth = f"windgauge:{secrets.token_urlsafe()}"
         api = f"http://127.0.0.1:{port}/api"
         with (
             prefect_server("127.0.0.1", port, api=api, auth=auth, full=False, meanwhile=meanwhile),
@@ -38,8 +45,11 @@ def orchestrated(meanwhile: Callable[[], object] = lambda: None) -> Iterator[Non
 
 
 def client_environment(api: str, auth: str | None, *, ui: str) -> dict[str, str]:
-    own = {"PREFECT_API_URL": api, "WINDGAUGE_PREFECT_UI": ui}
-    return own | ({"PREFECT_API_AUTH_STRING": auth} if auth else {})
+    """The environment variables by which a process finds this Prefect server and links to it."""
+    variables = {"PREFECT_API_URL": api, "WINDGAUGE_PREFECT_UI": ui}
+    if auth:
+        variables["PREFECT_API_AUTH_STRING"] = auth
+    return variables
 
 
 @contextmanager
@@ -49,13 +59,13 @@ def _pointed_at(api: str, auth: str | None) -> Iterator[None]:
 
     from windgauge.tasks.records import await_records
 
-    own = client_environment(api, auth, ui=addresses.prefect_ui())
-    os.environ.update(own)
+    variables = client_environment(api, auth, ui=addresses.prefect_ui())
+    os.environ.update(variables)
     with temporary_settings({PREFECT_API_URL: api, PREFECT_API_AUTH_STRING: auth}):
         try:
             yield
         finally:
             if answers(api):
                 await_records(RECORDS_WAIT_S)
-            for name in own:
+            for name in variables:
                 del os.environ[name]

@@ -9,24 +9,31 @@ from windgauge.runtime.files import creating_once
 from windgauge.runtime.importing import importing
 from windgauge.runtime.workspace import home
 
+LOOPBACK_HOSTS = ("127.0.0.1", "::1", "localhost")
+HEALTH_WAIT_S = 10
+
 
 def answers(url: str) -> bool:
+    """Whether a server is up at this address. One that asks for a password counts as up."""
     import httpx
 
     try:
-        own = httpx.URL(url).host in ("127.0.0.1", "::1", "localhost")  # no proxy reaches those
-        return (
-            httpx.get(f"{url.rstrip('/')}/health", timeout=10, trust_env=not own).status_code < 500
-        )
+        is_loopback = httpx.URL(url).host in LOOPBACK_HOSTS  # no proxy reaches those
+        health = f"{url.rstrip('/')}/health"
+        response = httpx.get(health, timeout=HEALTH_WAIT_S, trust_env=not is_loopback)
     except (httpx.HTTPError, httpx.InvalidURL):
         return False
+    return response.status_code < httpx.codes.INTERNAL_SERVER_ERROR
 
 
 @contextmanager
 def prefect_server(
     host: str, port: int, *, api: str, auth: str | None, full: bool, meanwhile: Callable[[], object]
 ) -> Iterator[Child]:
-    """A temporary one has no UI and no scheduler, and starts sooner."""
+    """Run Prefect's server until the block ends, and call `meanwhile` while it starts.
+
+    One that is not `full` has no UI and no scheduler, and starts sooner.
+    """
     kind = "full" if full else "temporary"
     env = {
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
@@ -40,7 +47,9 @@ def prefect_server(
         "PREFECT_SERVER_UI_API_URL": "/api",
         # Without this, any web page open in the analyst's browser could call the API.
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": api.removesuffix("/api"),
-    } | ({"PREFECT_SERVER_API_AUTH_STRING": auth} if auth else {})
+    }
+    if auth:
+        env["PREFECT_SERVER_API_AUTH_STRING"] = auth
     command = python("windgauge.deployments.prefect_server", host, port, kind)
     with ExitStack() as stack:
         with creating_once(home() / "prefect" / "prefect.db"):

@@ -21,10 +21,12 @@ from windgauge.runtime.addresses import Addresses
 from windgauge.runtime.files import write_whole
 from windgauge.runtime.workspace import home
 
-MIN_PASSWORD = 12  # MLflow's rule
+MIN_PASSWORD_LENGTH = 12  # MLflow's rule
 
 
 class Service(Settings):
+    """Where `windgauge up` listens, and when its nightly run starts."""
+
     host: str
     prefect_port: int
     mlflow_port: int
@@ -41,27 +43,41 @@ class Service(Settings):
         return cron
 
     def url(self, port: int) -> str:
-        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
-        return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+        """The address at which this machine reaches a server on that port."""
+        loopback_for_wildcard = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+        host = loopback_for_wildcard.get(self.host, self.host)
+        if ":" in host:  # IPv6
+            host = f"[{host}]"
+        return f"http://{host}:{port}"
 
 
 @contextmanager
 def serving(service: Service) -> Iterator[tuple[Addresses, list[Child]]]:
-    team_api, team_mlflow = os.environ.get("PREFECT_API_URL"), os.environ.get("MLFLOW_TRACKING_URI")
+    """Run the servers and the runner until the block ends. Yields their addresses and processes.
+
+    A team's Prefect or MLflow server, where the environment names one, takes the place of ours.
+    """
+    team_api = os.environ.get("PREFECT_API_URL")
+    team_mlflow = os.environ.get("MLFLOW_TRACKING_URI")
     password = os.environ.get("WINDGAUGE_PASSWORD")
-    ports = {} if team_api else {"--prefect-port": service.prefect_port}
-    ports |= {} if team_mlflow else {"--mlflow-port": service.mlflow_port}
+    ports = {}
+    if not team_api:
+        ports["--prefect-port"] = service.prefect_port
+    if not team_mlflow:
+        ports["--mlflow-port"] = service.mlflow_port
     if ports:
         _require_safe(service.host, password)
     if team_api and not answers(team_api):
         raise MachineError(f"No Prefect server answers at {team_api}. Check PREFECT_API_URL.")
-    own_ui = service.url(service.prefect_port)
-    own_auth = f"admin:{password}" if password else os.environ.get("PREFECT_SERVER_API_AUTH_STRING")
-    found = Addresses(
-        prefect_api=team_api or f"{own_ui}/api",
-        prefect_ui=addresses.prefect_ui() if team_api else own_ui,
+    local_ui = service.url(service.prefect_port)
+    local_auth = (
+        f"admin:{password}" if password else os.environ.get("PREFECT_SERVER_API_AUTH_STRING")
+    )
+    servers = Addresses(
+        prefect_api=team_api or f"{local_ui}/api",
+        prefect_ui=addresses.prefect_ui() if team_api else local_ui,
         mlflow_ui=addresses.mlflow_ui() if team_mlflow else service.url(service.mlflow_port),
-        prefect_auth=None if team_api else own_auth,
+        prefect_auth=None if team_api else local_auth,
     )
     with ExitStack() as stack:
         home().mkdir(parents=True, exist_ok=True)
@@ -87,25 +103,26 @@ def serving(service: Service) -> Iterator[tuple[Addresses, list[Child]]]:
             prefect = prefect_server(
                 service.host,
                 service.prefect_port,
-                api=found.prefect_api,
-                auth=found.prefect_auth,
+                api=servers.prefect_api,
+                auth=servers.prefect_auth,
                 full=True,
                 meanwhile=start_mlflow,
             )
             children.append(stack.enter_context(prefect))
-        write_whole(addresses.addresses_file(), found.model_dump_json(), private=True)
-        children.append(stack.enter_context(_runner(service, found)))
+        write_whole(addresses.addresses_file(), servers.model_dump_json(), private=True)
+        children.append(stack.enter_context(_runner(service, servers)))
         if not team_mlflow:
-            children[0].wait_until(lambda: answers(found.mlflow_ui))
-        yield found, children
+            mlflow = children[0]  # it is started first, while Prefect's server is still coming up
+            mlflow.wait_until(lambda: answers(servers.mlflow_ui))
+        yield servers, children
 
 
 @contextmanager
-def _runner(service: Service, found: Addresses) -> Iterator[Child]:
+def _runner(service: Service, servers: Addresses) -> Iterator[Child]:
     ready = home() / "logs" / "runner.ready"
     ready.unlink(missing_ok=True)
     command = kept(python("windgauge.deployments.served", service.cron, service.timezone, ready))
-    env = client_environment(found.prefect_api, found.prefect_auth, ui=found.prefect_ui)
+    env = client_environment(servers.prefect_api, servers.prefect_auth, ui=servers.prefect_ui)
     env["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "WARNING"
     with child("The runner", command, log=home() / "logs" / "runner.log", env=env) as runner:
         runner.wait_until(ready.exists)
@@ -113,8 +130,10 @@ def _runner(service: Service, found: Addresses) -> Iterator[Child]:
 
 
 def _require_safe(host: str, password: str | None) -> None:
-    if password and len(password) < MIN_PASSWORD:
-        raise InputError(f"WINDGAUGE_PASSWORD is too short. Use {MIN_PASSWORD} characters or more.")
+    if password and len(password) < MIN_PASSWORD_LENGTH:
+        raise InputError(
+            f"WINDGAUGE_PASSWORD is too short. Use {MIN_PASSWORD_LENGTH} characters or more."
+        )
     try:
         is_loopback = ipaddress.ip_address(host).is_loopback
     except ValueError:

@@ -21,6 +21,7 @@ AsChallenger = Annotated[bool, Field(description="Leave the champion model as it
 
 
 def analyse(analysis: Analysis, site: str, request: Request, *, as_challenger: bool) -> Answer:
+    """The body of every analysis's flow: run its steps, keep its model, and publish its result."""
     place, request = asked_of(site, analysis, request)
     with FlowRunner(place, analysis, request, subflow=flow_of) as runner:
         findings = analysis.part("steps").run(runner, request)
@@ -35,6 +36,7 @@ def analyse(analysis: Analysis, site: str, request: Request, *, as_challenger: b
 
 
 def flow_of(name: str) -> Flow[..., Answer]:
+    """The flow of the analysis whose command has this name."""
     return FLOWS[analyses()[name].key]
 
 

@@ -23,7 +23,8 @@ def backfill(
     end: Annotated[date, Field(description="First day that stays as it is.")],
 ) -> Backfilled:
     """Load changed files, and recompute the clean and feature tables for a period."""
-    place, period = Site.existing(site), BackfillPeriod(start=start, end=end)
+    place = Site.existing(site)
+    period = BackfillPeriod(start=start, end=end)
     settings = place.settings()
     with in_use(place):
         loads, _ = load_changes(place, settings)
@@ -32,7 +33,8 @@ def backfill(
     with tracking_job(
         place, "backfill", name=name, settings=dict(period), fingerprint=inputs
     ) as run:
-        parts, done = find_partitions(place, period), []
+        parts = find_partitions(place, period)
+        done = []
         progress = create_progress_artifact(0 if parts else 100, description="Partitions done")
         with bar(f"Recomputing {len(parts)} partitions") as advance:
             for part in parts:

@@ -45,17 +45,23 @@ def ingest(site: SiteName, again: Again = None) -> Ingested:
 def load_changes(
     place: Site, settings: SiteSettings, again: Sequence[str] = ()
 ) -> tuple[list[Loaded], list[str]]:
+    """Bring the raw tables up to date. Returns what came of each changed file, and warnings.
+
+    `again` names forgotten files to load after all.
+    """
     asked_for = {Path(file).expanduser().resolve() for file in again}
-    found = find_changes(place, settings, asked_for)
-    warnings = found.warnings + correct_stored(place, settings)
+    scan = find_changes(place, settings, asked_for)
+    warnings = scan.warnings + correct_stored(place, settings)
 
     def load(file: Path) -> Loaded:
-        return load_file(place, settings, file, found, file in asked_for)
+        return load_file(place, settings, file, scan, file in asked_for)
 
-    loads = {file: load(file) for file in found.changed}
+    loads = {file: load(file) for file in scan.changed}
     # A file of other signals can join only once its turbines' power is in.
     loads |= {file: load(file) for file, loaded in loads.items() if loaded.lacks_power}
-    return list(loads.values()), warnings + load_turbines(place, settings) + match_logs(place)
+    warnings += load_turbines(place, settings)
+    warnings += match_logs(place)
+    return list(loads.values()), warnings
 
 
 def _rebuild(place: Site, settings: SiteSettings) -> list[date]:

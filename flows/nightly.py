@@ -29,37 +29,53 @@ from windgauge.warehouse import checkpoints, results
 def nightly(site: SiteName | None = None) -> Night:
     """Load what is new and update what site.toml lists. Leave the site empty for all of them."""
     with watched():
-        sites = [_update(name) for name in ([Site.existing(site).name] if site else site_names())]
-        warnings = [warning for one in sites for warning in tasks.notify(one)]
-        night = tasks.summarise(sites, warnings + ["The workspace has no sites yet."] * (not sites))
-    if any(one.failures for one in sites):
+        names = [Site.existing(site).name] if site else site_names()
+        site_nights = [_update_site(name) for name in names]
+        warnings = []
+        for site_night in site_nights:
+            warnings += tasks.notify(site_night)
+        if not site_nights:
+            warnings.append("The workspace has no sites yet.")
+        night = tasks.summarise(site_nights, warnings)
+    if any(site_night.failures for site_night in site_nights):
         raise NightFailedError(night)
     return night
 
 
-def _update(name: str) -> SiteNight:
+def _update_site(name: str) -> SiteNight:
     """One site's night. Whatever goes wrong in it, the other sites get theirs."""
     site = Site.named(name)
     try:
         loaded = ingest(name)
         settings = site.settings()
-        jobs = []
-        for campaign in settings.campaigns:
-            inputs = tasks.inputs_of(site, campaign)
-            follow = partial(_follow, site, campaign)
-            jobs.append(
-                _unless_done(site, f"campaign {campaign.name}", campaign.name, inputs, follow)
-            )
-        for analysis in analyses().values():
-            request = _tonights_request(settings, analysis)
-            if request:
-                inputs = tasks.inputs_of(site, request, settings.nightly)
-                run = partial(UPKEEP.get(analysis.name, _repeat), site, analysis, request)
-                jobs.append(_unless_done(site, analysis.key, analysis.key, inputs, run))
+        jobs = _campaign_jobs(site, settings) + _analysis_jobs(site, settings)
         newest = results.holdings(site.warehouse_file).end
         return SiteNight(**dict(loaded), jobs=jobs, stale=settings.nightly.staleness(newest))
     except Exception as error:
         return SiteNight(site=name, error=tasks.cause(error))
+
+
+def _campaign_jobs(site: Site, settings: SiteSettings) -> list[Job]:
+    """Measure again each campaign whose inputs have changed."""
+    jobs = []
+    for campaign in settings.campaigns:
+        inputs = tasks.inputs_of(site, campaign)
+        follow = partial(_follow, site, campaign)
+        jobs.append(_unless_done(site, f"campaign {campaign.name}", campaign.name, inputs, follow))
+    return jobs
+
+
+def _analysis_jobs(site: Site, settings: SiteSettings) -> list[Job]:
+    """Run again each of the site's analyses whose inputs have changed."""
+    jobs = []
+    for analysis in analyses().values():
+        request = _tonights_request(settings, analysis)
+        if request:
+            inputs = tasks.inputs_of(site, request, settings.nightly)
+            update = UPKEEP.get(analysis.name, _repeat)
+            run = partial(update, site, analysis, request)
+            jobs.append(_unless_done(site, analysis.key, analysis.key, inputs, run))
+    return jobs
 
 
 def _tonights_request(settings: SiteSettings, analysis: Analysis) -> Request | None:
@@ -121,6 +137,7 @@ def _watch(site: Site, analysis: Analysis, given: MonitorRequest) -> Job:
 
 
 def _follow(site: Site, campaign: NamedCampaign) -> Job:
+    """Measure a campaign's uplift so far, once there are data enough for a first estimate."""
     newest = results.holdings(site.warehouse_file).end
     if not newest or newest < campaign.first_reading():
         summary = f"Waiting for data from {campaign.first_reading():%Y-%m-%d}."

@@ -35,6 +35,7 @@ def watched(site: Site | None = None) -> Iterator[None]:
 
 
 def close_abandoned_runs() -> None:
+    """Mark as killed, in Prefect and MLflow, each run whose process has died."""
     for mark in home().glob("running/*.run"):
         with suppress(Timeout):
             with FileLock(mark.with_suffix(".lock"), timeout=0):

@@ -17,6 +17,8 @@ from windgauge.warehouse.grid import next_month
 
 
 class Partition(BaseModel, frozen=True):
+    """One month's part of the period. `start` is included and `end` is not."""
+
     start: date
     end: date
     rows: int
@@ -24,6 +26,8 @@ class Partition(BaseModel, frozen=True):
 
 
 class Backfilled(BaseModel, frozen=True):
+    """What a backfill did. Its fields are the command's JSON."""
+
     site: str
     start: date
     end: date
@@ -35,15 +39,17 @@ class Backfilled(BaseModel, frozen=True):
     warnings: list[str]
 
     def sentence(self) -> str:
+        """The outcome in one line."""
         resumed = sum(partition.resumed for partition in self.partitions)
+        resumed_note = f", {resumed} of them by an interrupted run" if resumed else ""
         return (
             f"Recomputed {self.rows:,} records of {self.site} from {self.start} to {self.end}, in "
-            f"{len(self.partitions)} monthly partitions"
-            f"{f', {resumed} of them by an interrupted run' * bool(resumed)}."
+            f"{len(self.partitions)} monthly partitions{resumed_note}."
         )
 
 
 def inputs_of(site: Site, settings: SiteSettings) -> str:
+    """A fingerprint of all that the clean tables depend on: code, files, rules and exclusions."""
     files = checkpoints.files_version(site.warehouse_file)
     return fingerprint(code_version(), files, dict(settings.cleaning), settings.exclusions)
 
@@ -63,26 +69,31 @@ def find_partitions(site: Site, period: BackfillPeriod) -> list[tuple[date, date
 def recompute(
     site: Site, settings: SiteSettings, period: BackfillPeriod, part: tuple[date, date]
 ) -> Partition:
-    file, job, inputs = site.warehouse_file, f"{_job(period)}{part[0]}", inputs_of(site, settings)
-    resumed = checkpoints.done_on(file, job) == inputs
+    """Rebuild one partition, unless an interrupted run already did so from the same inputs."""
+    start, end = part
+    warehouse = site.warehouse_file
+    job = f"{_checkpoint_prefix(period)}{start}"
+    inputs = inputs_of(site, settings)
+    resumed = checkpoints.done_on(warehouse, job) == inputs
     if not resumed:
-        months.build_month(
-            file, part[0].replace(day=1), settings.cleaning, settings.exclusions, only=part
-        )
-        checkpoints.mark_done(file, job, inputs)
-    return Partition(start=part[0], end=part[1], rows=months.count(file, *part), resumed=resumed)
+        month = start.replace(day=1)
+        months.build_month(warehouse, month, settings.cleaning, settings.exclusions, only=part)
+        checkpoints.mark_done(warehouse, job, inputs)
+    return Partition(
+        start=start, end=end, rows=months.count(warehouse, start, end), resumed=resumed
+    )
 
 
 @step("finish")
 def finish(
     site: Site, period: BackfillPeriod, done: list[Partition], loads: list[Loaded], run_id: str
 ) -> Backfilled:
-    checkpoints.forget(site.warehouse_file, _job(period))
-    month, empty = period.start.replace(day=1), []
-    filled = {partition.start.replace(day=1) for partition in done if partition.rows}
-    while month < period.end:
-        empty += [f"{month:%Y-%m}"] * (month not in filled)
-        month = next_month(month)
+    """Sum up the backfill, and drop its checkpoints so that the next one starts afresh."""
+    checkpoints.forget(site.warehouse_file, _checkpoint_prefix(period))
+    warnings = load_warnings(loads)
+    empty_months = _empty_months(period, done)
+    if empty_months:
+        warnings.append(f"These partitions are empty, with no data: {listed(empty_months)}.")
     return Backfilled(
         site=site.name,
         **dict(period),
@@ -91,10 +102,20 @@ def finish(
         files_loaded=sum(load.rows_added is not None for load in loads),
         rejected=rejections(loads),
         mlflow_run_id=run_id,
-        warnings=load_warnings(loads)
-        + [f"These partitions are empty, with no data: {listed(empty)}."] * bool(empty),
+        warnings=warnings,
     )
 
 
-def _job(period: BackfillPeriod) -> str:
+def _empty_months(period: BackfillPeriod, partitions: list[Partition]) -> list[str]:
+    filled_months = {partition.start.replace(day=1) for partition in partitions if partition.rows}
+    empty_months = []
+    month = period.start.replace(day=1)
+    while month < period.end:
+        if month not in filled_months:
+            empty_months.append(f"{month:%Y-%m}")
+        month = next_month(month)
+    return empty_months
+
+
+def _checkpoint_prefix(period: BackfillPeriod) -> str:
     return f"backfill {period.start} {period.end}: "

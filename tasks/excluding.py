@@ -60,7 +60,9 @@ def change_exclusions(
         asked = [roster.checked(exclusion, source=source) for source, exclusion in add]
 
         before = [roster.respell(exclusion) for exclusion in stored]
-        staying = [one for number, one in enumerate(before, start=1) if number not in remove]
+        staying = [
+            exclusion for number, exclusion in enumerate(before, start=1) if number not in remove
+        ]
         leaving = [before[number - 1] for number in remove]
         new = _not_yet_listed(asked, staying)
         after = [*staying, *new]
@@ -77,7 +79,9 @@ def change_exclusions(
     exclusions = numbered(after)
     added = exclusions[len(staying) :]
     warnings = roster.doubts(exclusions)
-    without_data = [entry.number for entry, one in zip(added, new, strict=True) if one in empty]
+    without_data = [
+        entry.number for entry, exclusion in zip(added, new, strict=True) if exclusion in empty
+    ]
     if without_data:
         warnings.append(
             f"The site has no records in the period of exclusion {listed(without_data)}. It will "
@@ -120,8 +124,8 @@ def _require_listed(numbers: Collection[int], count: int, site: Site) -> None:
 def _not_yet_listed(asked: Sequence[Exclusion], present: Sequence[Exclusion]) -> list[Exclusion]:
     """Each new period once. The order of its turbines does not matter."""
 
-    def identity(one: Exclusion) -> tuple[object, ...]:
-        return frozenset(one.turbines), one.start, one.end, one.why, one.keep
+    def identity(entry: Exclusion) -> tuple[object, ...]:
+        return frozenset(entry.turbines), entry.start, entry.end, entry.why, entry.keep
 
     seen = {identity(exclusion) for exclusion in present}
     new = []

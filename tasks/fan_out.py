@@ -1,9 +1,10 @@
-"""The one runner behind every analysis: a Prefect task per tuned search."""
+"""An analysis's tuned searches, side by side: a Prefect task for each, saved as it ends."""
 
 import os
 import re
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,53 +24,65 @@ from windgauge.runtime.workspace import Site
 from windgauge.tasks.step import step
 from windgauge.tracking.runs import TrackedRun
 
+# The code's fingerprint and then the search's. Earlier releases wrote the second alone.
 SAVED_NAME = re.compile(r"([0-9a-f]{16}-)?[0-9a-f]{16}\.json")
 
 
 @step("{name}")
 def tuned_search(problem: Problem, candidate: Candidate, name: str) -> Search:
-    """Touches neither DuckDB nor MLflow, so it can run on any machine."""
+    """Tune one candidate. It touches neither DuckDB nor MLflow, so it can run on any machine.
+
+    `name` is only for the task run's title in Prefect.
+    """
     return run_search(problem, candidate)
 
 
 def fan_out(
     run: TrackedRun, problem: Problem, candidates: Sequence[Candidate]
 ) -> tuple[list[Search], list[str]]:
-    """The searches that finished, and a warning for each that failed.
+    """Tune every candidate. Returns the searches that finished, and a warning for each that failed.
 
-    Each is saved as it ends, so a repeated or interrupted run does only what is left.
+    Each is saved as it ends, so a repeated or interrupted run does only what is left. The searches
+    come back in the candidates' order, whichever ended first.
     """
-    folder, started = Site.named(run.site).searches, time.perf_counter()
+    started = time.perf_counter()
+    folder = Site.named(run.site).searches
     _clear_other_codes_searches(folder)
     files = {candidate: folder / f"{_key(problem, candidate)}.json" for candidate in candidates}
-    done = {c: search for c in candidates if (search := _saved(files[c]))}
-    reused, warnings = list(done.values()), []
+    finished = _saved_searches(files)
+    reused = list(finished.values())
     if reused:
         say(f"Reusing {len(reused)} finished searches")
-    with bar(f"Tuning {len(candidates) - len(done)} searches") as advance, _runner() as runner:
-        futures = {
-            runner.submit(tuned_search, {"problem": problem, "candidate": c, "name": c.name}): c
-            for c in candidates
-            if c not in done
-        }
-        for search in reused:
+
+    warnings = []
+    with bar(f"Tuning {len(candidates) - len(finished)} searches") as advance, _runner() as runner:
+        futures = {}
+        for candidate in candidates:
+            if candidate not in finished:
+                parameters = {"problem": problem, "candidate": candidate, "name": candidate.name}
+                futures[runner.submit(tuned_search, parameters)] = candidate
+        for search in reused:  # logged now, while the others are being tuned
             run.log_search(search, reused=True)
         for count, future in enumerate(as_completed(list(futures)), start=1):
-            candidate, outcome = futures[future], future.result(raise_on_failure=False)
+            candidate = futures[future]
+            outcome = future.result(raise_on_failure=False)
             if isinstance(outcome, Search):
                 write_whole(files[candidate], outcome.model_dump_json())
                 run.log_search(outcome, reused=False)
-                done[candidate] = outcome
+                finished[candidate] = outcome
             else:
                 run.log_failure(candidate, outcome)
                 warnings.append(f"The search {candidate.name} failed and was left out: {outcome}")
             advance(count, len(futures))
     say(f"Tuned {len(futures)} searches in {time.perf_counter() - started:.1f} s")
-    return [done[candidate] for candidate in candidates if candidate in done], sorted(warnings)
+    searches = [finished[candidate] for candidate in candidates if candidate in finished]
+    return searches, sorted(warnings)
 
 
 def _runner() -> TaskRunner[Any]:
-    if not (address := os.environ.get("WINDGAUGE_DASK_ADDRESS")):
+    """A thread on each core, or else the Dask cluster that the environment names."""
+    address = os.environ.get("WINDGAUGE_DASK_ADDRESS")
+    if not address:
         return ThreadPoolTaskRunner(max_workers=cores())
     try:
         from prefect_dask.task_runners import DaskTaskRunner
@@ -96,8 +109,10 @@ def _clear_other_codes_searches(folder: Path) -> None:
             file.unlink(missing_ok=True)
 
 
-def _saved(file: Path) -> Search | None:
-    try:
-        return Search.model_validate_json(file.read_bytes())
-    except (OSError, ValidationError):
-        return None
+def _saved_searches(files: Mapping[Candidate, Path]) -> dict[Candidate, Search]:
+    """Those that an earlier run finished. A missing or damaged file means searching again."""
+    searches = {}
+    for candidate, file in files.items():
+        with suppress(OSError, ValidationError):
+            searches[candidate] = Search.model_validate_json(file.read_bytes())
+    return searches

@@ -2,6 +2,7 @@
 
 from windgauge.analyses.uplift.request import UpliftRequest
 from windgauge.cleaning.exclusions import numbered
+from windgauge.config.site_settings import SiteSettings
 from windgauge.readers.headings.naming import matched
 from windgauge.report.front import Finding, Overview, front_page
 from windgauge.runtime.files import write_whole
@@ -12,34 +13,54 @@ from windgauge.warehouse.excluding import Roster
 
 
 def write_front_page(site: Site) -> None:
-    file, settings = site.warehouse_file, site.settings()
-    held, alerts = results.holdings(file), current_alerts(file)
-    if not (held.start and held.end):
+    """Rewrite the site's `index.html` from its warehouse. A site without records gets none."""
+    warehouse = site.warehouse_file
+    settings = site.settings()
+    holdings = results.holdings(warehouse)
+    alerts = current_alerts(warehouse)
+    if not (holdings.start and holdings.end):
         return
-    campaigns: dict[str, Finding] = {campaign.name: None for campaign in settings.campaigns}
-    for run, request_json in results.latest_campaigns(file):
-        asked = UpliftRequest.model_validate_json(request_json)
-        names = (
-            c.name
-            for c in settings.campaigns
-            if (c.start, c.toggle) == (asked.start, asked.toggle)
-            and matched(asked.upgraded, c.upgraded)
-        )
-        campaigns[next(names, asked.label())] = run.finished_at, run.answer, run.report
+    campaigns = _campaign_findings(site, settings)
     exclusions = numbered(settings.exclusions)
-    doubts = Roster.of(file).doubts(exclusions) if exclusions else []
+
+    warnings = []
+    staleness = settings.nightly.staleness(holdings.end)
+    if staleness:
+        warnings.append(staleness)
+    if exclusions:
+        warnings += Roster.of(warehouse).doubts(exclusions)
+
     overview = Overview(
         site=site.name,
-        units=f"{held.turbines} {'stations' if settings.data.stations else 'turbines'}",
-        records=held.rows,
-        valid=held.rows_valid,
-        start=held.start,
-        end=held.end,
+        units=f"{holdings.turbines} {'stations' if settings.data.stations else 'turbines'}",
+        records=holdings.rows,
+        valid=holdings.rows_valid,
+        start=holdings.start,
+        end=holdings.end,
         open_alerts=sum(not alert.end for alert in alerts),
-        warnings=[*filter(None, [settings.nightly.staleness(held.end)]), *doubts],
+        warnings=warnings,
         exclusions=exclusions,
     )
     latest = {
-        run.analysis: (run.finished_at, run.answer, run.report) for run in results.latest_runs(file)
+        run.analysis: (run.finished_at, run.answer, run.report)
+        for run in results.latest_runs(warehouse)
     }
     write_whole(site.front_page, front_page(overview, campaigns, latest, alerts))
+
+
+def _campaign_findings(site: Site, settings: SiteSettings) -> dict[str, Finding]:
+    """Each campaign's last `uplift` run by its name, or None where it has had no run yet."""
+    findings: dict[str, Finding] = {campaign.name: None for campaign in settings.campaigns}
+    for run, request_json in results.latest_campaigns(site.warehouse_file):
+        request = UpliftRequest.model_validate_json(request_json)
+        findings[_campaign_name(request, settings)] = run.finished_at, run.answer, run.report
+    return findings
+
+
+def _campaign_name(request: UpliftRequest, settings: SiteSettings) -> str:
+    """The name that site.toml gives this upgrade, or else the request's label."""
+    for campaign in settings.campaigns:
+        same_design = campaign.start == request.start and campaign.toggle == request.toggle
+        if same_design and matched(request.upgraded, campaign.upgraded):
+            return campaign.name
+    return request.label()

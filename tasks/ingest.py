@@ -24,8 +24,12 @@ from windgauge.tasks.step import step
 from windgauge.warehouse import checkpoints, corrections, loading, months, raw, results
 from windgauge.warehouse.snapshots import Snapshots
 
+REASONS_SHOWN = 5  # a folder of bad files mostly has one fault, many times over
+
 
 class Loaded(BaseModel, frozen=True):
+    """What came of loading one file."""
+
     file: str
     rows_added: int | None = None  # None where its content had not changed, or it was rejected
     values_changed: int = 0
@@ -35,11 +39,15 @@ class Loaded(BaseModel, frozen=True):
 
 
 class Rejected(BaseModel, frozen=True):
+    """A file that could not be loaded, and why."""
+
     file: str
     reason: str
 
 
 class Ingested(BaseModel, frozen=True):
+    """What a load did, and what the site now holds. Its fields are the command's JSON."""
+
     site: str
     files_loaded: int
     rows_added: int  # for a turbine and time that the site had nothing on
@@ -55,8 +63,8 @@ class Ingested(BaseModel, frozen=True):
 
 
 @dataclass(frozen=True)
-class Found:
-    """What is under the site's paths."""
+class FileScan:
+    """The files under the site's paths, and the kind of each that is new or changed."""
 
     files: frozenset[Path]
     changed: dict[Path, type[DataFile]]
@@ -64,7 +72,8 @@ class Found:
 
 
 @step("find new files")
-def find_changes(site: Site, settings: SiteSettings, again: Collection[Path] = ()) -> Found:
+def find_changes(site: Site, settings: SiteSettings, again: Collection[Path] = ()) -> FileScan:
+    """Find the files to load: new, changed, under changed reading settings, or named in `again`."""
     files, warnings = site_files(site, settings)
     seen = loading.seen_files(site.warehouse_file)
     reading = reading_fingerprint(settings)
@@ -73,12 +82,12 @@ def find_changes(site: Site, settings: SiteSettings, again: Collection[Path] = (
         for file, kind in files.items()
         if file in again or seen.get(str(file)) != loading.FileState.of(file, reading)
     }
-    return Found(frozenset(files), changed, warnings)
+    return FileScan(frozenset(files), changed, warnings)
 
 
 @step("correct stored times and units")
 def correct_stored(site: Site, settings: SiteSettings) -> list[str]:
-    """Returns what the analyst should know of it."""
+    """Apply a changed zone, stamp convention or unit to the stored records. Returns warnings."""
     warehouse = site.warehouse_file
     reading = reading_fingerprint(settings)
     if checkpoints.done_on(warehouse, "corrections") == reading:
@@ -112,6 +121,7 @@ def correct_stored(site: Site, settings: SiteSettings) -> list[str]:
 
 @step("load the turbine list")
 def load_turbines(site: Site, settings: SiteSettings) -> list[str]:
+    """Store the turbine list. Returns a warning, and keeps the old list, if it cannot be read."""
     try:
         turbines = site_turbines(site, settings, raw.turbine_names(site.warehouse_file))
     except InputError as error:
@@ -122,20 +132,28 @@ def load_turbines(site: Site, settings: SiteSettings) -> list[str]:
 
 @step("match the status logs")
 def match_logs(site: Site) -> list[str]:
-    if not (logged := raw.logged_names(site.warehouse_file)):
+    """Count each status log's entries for the right turbine. Warns of names that match none."""
+    logged = raw.logged_names(site.warehouse_file)
+    if not logged:
         return []
     turbines = raw.turbine_names(site.warehouse_file)
     aliases = Snapshots(site.warehouse_file).aliases()
-    found = matched(logged, turbines) | respelled(logged, turbines, aliases)
-    if moved := {name: turbine for name, turbine in found.items() if logged[name] != {turbine}}:
+    matches = matched(logged, turbines) | respelled(logged, turbines, aliases)
+    moved = {name: turbine for name, turbine in matches.items() if logged[name] != {turbine}}
+    if moved:
         raw.rename_logged(site.warehouse_file, moved)
-    unknown = sorted(logged.keys() - found.keys())
-    return [f"The status logs name {listed(unknown)}, which no SCADA file has."] * bool(unknown)
+    unknown = sorted(logged.keys() - matches.keys())
+    if unknown:
+        return [f"The status logs name {listed(unknown)}, which no SCADA file has."]
+    return []
 
 
 @step("load {file.name}")
-def load_file(site: Site, settings: SiteSettings, file: Path, found: Found, again: bool) -> Loaded:
-    kind = found.changed[file]
+def load_file(
+    site: Site, settings: SiteSettings, file: Path, scan: FileScan, again: bool
+) -> Loaded:
+    """Load one file into the raw tables. A bad file is reported, and does not stop the others."""
+    kind = scan.changed[file]
     say(f"Loading {file.name}")
     try:
         source = kind(
@@ -145,7 +163,7 @@ def load_file(site: Site, settings: SiteSettings, file: Path, found: Found, agai
             site.warehouse_file,
             source,
             reading_fingerprint(settings),
-            site_files=found.files,
+            site_files=scan.files,
             again=again,
         )
     except TurbineListError as error:
@@ -176,41 +194,44 @@ def load_file(site: Site, settings: SiteSettings, file: Path, found: Found, agai
 
 
 def stale_months(site: Site, settings: SiteSettings) -> list[date]:
+    """The months whose clean tables no longer follow from the records, rules and exclusions."""
     return months.stale_months(site.warehouse_file, settings.cleaning, settings.exclusions)
 
 
 @step("clean {month:%Y-%m}")
 def build_month(site: Site, settings: SiteSettings, month: date) -> date:
+    """Rebuild one month's clean and feature tables. Returns that month."""
     months.build_month(site.warehouse_file, month, settings.cleaning, settings.exclusions)
     return month
 
 
 @step("summarise")
 def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list[str]) -> Ingested:
-    held = results.holdings(site.warehouse_file)
+    """Sum up the load and rewrite the front page. Refuses a site that is left with no records."""
+    holdings = results.holdings(site.warehouse_file)
     rejected = rejections(loads)
-    if not held.rows:
+    if not holdings.rows:
         reasons = [entry.reason for entry in rejected] or warnings + load_warnings(loads)
         raise InputError(
-            " ".join(reasons[:5])
+            " ".join(reasons[:REASONS_SHOWN])
             or "The site holds no records. Add files, or load forgotten ones with --again FILE."
         )
     write_front_page(site)
     added = [load.rows_added for load in loads if load.rows_added is not None]
     warnings = warnings + load_warnings(loads)
     warnings += months.regridding_notes(site.warehouse_file, built)
-    known = set(Snapshots(site.warehouse_file).layout()["turbine"])
-    if known and (unlisted := sorted({*Snapshots(site.warehouse_file).turbine_names()} - known)):
+    unlisted = _unlisted_turbines(site)
+    if unlisted:
         warnings.append(f"The turbine list lacks {listed(unlisted)}: no position or rating.")
     return Ingested(
         site=site.name,
         files_loaded=len(added),
         rows_added=sum(added),
         values_changed=sum(load.values_changed for load in loads),
-        step_minutes=held.step_minutes,
-        rows_valid=held.rows_valid,
-        rows_total=held.rows,
-        turbines=held.turbines,
+        step_minutes=holdings.step_minutes,
+        rows_valid=holdings.rows_valid,
+        rows_total=holdings.rows,
+        turbines=holdings.turbines,
         months_rebuilt=[f"{month:%Y-%m}" for month in built],
         matched_names=Snapshots(site.warehouse_file).aliases(),
         rejected=rejected,
@@ -218,16 +239,28 @@ def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list
     )
 
 
+def _unlisted_turbines(site: Site) -> list[str]:
+    """Those that have data but are not in the turbine list. Empty where there is no list."""
+    data = Snapshots(site.warehouse_file)
+    in_list = set(data.layout()["turbine"])
+    if not in_list:
+        return []
+    return sorted(set(data.turbine_names()) - in_list)
+
+
 def load_warnings(loads: list[Loaded]) -> list[str]:
-    """What many files have to say alike is said once."""
-    labels = defaultdict(list)
-    for warning in (warning for load in loads for warning in load.warnings):
-        label, _, text = warning.partition(": ")
-        labels[text].append(label)
+    """The files' warnings, each of the form "FILE: text". A text that many share is said once."""
+    labels_by_text = defaultdict(list)
+    for load in loads:
+        for warning in load.warnings:
+            label, _, text = warning.partition(": ")
+            labels_by_text[text].append(label)
     return [
-        f"{listed(own, most=3)}: {text}" if text else " ".join(own) for text, own in labels.items()
+        f"{listed(labels, most=3)}: {text}" if text else " ".join(labels)
+        for text, labels in labels_by_text.items()
     ]
 
 
 def rejections(loads: list[Loaded]) -> list[Rejected]:
+    """The files among these that were rejected, each with its reason."""
     return [Rejected(file=load.file, reason=load.rejection) for load in loads if load.rejection]

@@ -26,10 +26,12 @@ from windgauge.tasks.tracked import as_markdown
 from windgauge.warehouse import checkpoints, results
 from windgauge.warehouse.alerts import store_alerts, stored_alerts
 
-WATCH_DAYS = 120
+WATCH_DAYS = 120  # of history, before `monitor` has enough both to learn from and to watch
 
 
 class Job(BaseModel, frozen=True):
+    """What came of one analysis or campaign tonight."""
+
     name: str
     status: Literal["updated", "unchanged", "waiting", "failed"]
     summary: str
@@ -39,6 +41,7 @@ class Job(BaseModel, frozen=True):
 
     @classmethod
     def updated(cls, name: str, answer: Answer, summary: str = "") -> "Job":
+        """A job that gave a new answer. The default summary is that answer's sentence."""
         from windgauge.tracking.store import client
 
         experiment = client().get_run(answer.mlflow_run_id).info.experiment_id
@@ -52,6 +55,8 @@ class Job(BaseModel, frozen=True):
 
 
 class SiteNight(BaseModel, frozen=True):
+    """One site's night: what was loaded, and what came of each job."""
+
     site: str
     files_loaded: int = 0
     rows_added: int = 0
@@ -64,6 +69,7 @@ class SiteNight(BaseModel, frozen=True):
 
     @property
     def failures(self) -> list[str]:
+        """What makes the night fail: the site's own error, or else its failed jobs."""
         failed = [
             f"{job.name} failed: {job.summary}" for job in self.jobs if job.status == "failed"
         ]
@@ -71,11 +77,16 @@ class SiteNight(BaseModel, frozen=True):
 
     @property
     def troubles(self) -> list[str]:
+        """What somebody should be told of: failures, alerts, rejected files and stale data."""
         rejected = [f"Rejected: {entry.reason}" for entry in self.rejected]
         alerts = [alert for job in self.jobs for alert in job.alerts]
-        return [*self.failures, *alerts, *rejected, *filter(None, [self.stale])]
+        troubles = [*self.failures, *alerts, *rejected]
+        if self.stale:
+            troubles.append(self.stale)
+        return troubles
 
     def headline(self) -> str:
+        """What was loaded, in one line."""
         if self.error:
             return "Not updated."
         if self.files_loaded or self.months_rebuilt:
@@ -87,19 +98,22 @@ class SiteNight(BaseModel, frozen=True):
 
     def lines(self) -> list[tuple[str, str | None]]:
         """Each line of its summary, with a link into MLflow where it has one."""
-        jobs = [
-            (
-                f"{job.name}: {job.summary}{f' Report: {job.report}' * bool(job.report)}",
-                job.mlflow_url,
-            )
-            for job in self.jobs
-            if job.status != "failed"
-        ]
-        notes = dict.fromkeys([*self.troubles, *self.warnings])
-        return [(self.headline(), None), *jobs, *((note, None) for note in notes)]
+        lines: list[tuple[str, str | None]] = [(self.headline(), None)]
+        for job in self.jobs:
+            if job.status == "failed":  # it is among the troubles
+                continue
+            text = f"{job.name}: {job.summary}"
+            if job.report:
+                text += f" Report: {job.report}"
+            lines.append((text, job.mlflow_url))
+        distinct_notes = dict.fromkeys([*self.troubles, *self.warnings])
+        lines += [(note, None) for note in distinct_notes]
+        return lines
 
 
 class Night(BaseModel, frozen=True):
+    """Every site's night. Its fields are the command's JSON."""
+
     sites: list[SiteNight]
     warnings: list[str]
 
@@ -108,11 +122,13 @@ class NightFailedError(Exception):
     """Ends the flow as failed once every site has had its turn."""
 
     def __init__(self, night: Night) -> None:
-        super().__init__(" ".join(f"{s.site}: {f}" for s in night.sites for f in s.failures))
+        failures = [f"{site.site}: {failure}" for site in night.sites for failure in site.failures]
+        super().__init__(" ".join(failures))
         self.night = night
 
 
 def cause(error: Exception) -> str:
+    """An error in words. Bad input explains itself; any other error is named by its type too."""
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
@@ -123,33 +139,43 @@ def inputs_of(site: Site, request: Request, *more: object) -> str:
 
 
 def watch_request(site: Site, given: MonitorRequest | None) -> MonitorRequest | None:
-    """None while there is too little history. The start is kept, or alerts would shift nightly."""
-    request, held = given or MonitorRequest(), results.holdings(site.warehouse_file)
+    """Tonight's request to `monitor`, or None while there is too little history.
+
+    A start that windgauge chose is kept from night to night, or else the alerts would shift.
+    """
+    request = given or MonitorRequest()
+    holdings = results.holdings(site.warehouse_file)
     start = request.start or checkpoints.done_on(site.warehouse_file, "monitor start")
-    if not (held.start and held.end) or (not start and (held.end - held.start).days < WATCH_DAYS):
+    if not (holdings.start and holdings.end):
         return None
     if not start:
-        start = default_start(held.start, held.end).isoformat()
+        if (holdings.end - holdings.start).days < WATCH_DAYS:
+            return None
+        start = default_start(holdings.start, holdings.end).isoformat()
         checkpoints.mark_done(site.warehouse_file, "monitor start", start)
-    return (
-        request.model_copy(update={"start": as_moment(start)})
-        if as_moment(start) <= held.end
-        else None
-    )
+    if as_moment(start) > holdings.end:
+        return None
+    return request.model_copy(update={"start": as_moment(start)})
 
 
 @step("raise and close alerts")
 def settle_alerts(site: Site, result: MonitorResult) -> list[str]:
+    """Bring the stored alerts into line with tonight's result. Returns a line for each change."""
     ledger = updated(stored_alerts(site.warehouse_file), result)
     store_alerts(site.warehouse_file, ledger.alerts)
     write_front_page(site)
-    news = {"": ledger.raised, " closed": ledger.closed, " withdrawn": ledger.withdrawn}
-    return [f"Alert{what}: {alert.sentence()}" for what, own in news.items() for alert in own]
+    raised = [f"Alert: {alert.sentence()}" for alert in ledger.raised]
+    closed = [f"Alert closed: {alert.sentence()}" for alert in ledger.closed]
+    withdrawn = [f"Alert withdrawn: {alert.sentence()}" for alert in ledger.withdrawn]
+    return raised + closed + withdrawn
 
 
 @step("notify")
 def notify(night: SiteNight) -> list[str]:
-    """A warning if the message could not be sent; that must not hide what it was about."""
+    """Send the site's troubles through its Prefect notification block, if it has both.
+
+    A message that cannot be sent gives a warning: an error would hide what it was about.
+    """
     try:
         slug = Site.named(night.site).settings().nightly.notify
     except InputError:
@@ -171,11 +197,15 @@ def notify(night: SiteNight) -> list[str]:
 
 @step("summarise the night")
 def summarise(sites: list[SiteNight], warnings: list[str]) -> Night:
+    """Gather the sites' nights, and show them as one artifact in Prefect."""
     lines = [as_markdown(warning) for warning in warnings]
     for site in sites:
         lines.append(f"\n### {as_markdown(site.site)}\n")
         for text, link in site.lines():
-            lines.append(f"- {as_markdown(text)}{f' [Open in MLflow]({link})' * bool(link)}")
+            line = f"- {as_markdown(text)}"
+            if link:
+                line += f" [Open in MLflow]({link})"
+            lines.append(line)
     create_markdown_artifact("\n".join(lines), key="nightly", description="The night's summary")
-    own = [f"{site.site}: {note}" for site in sites for note in site.troubles + site.warnings]
-    return Night(sites=sites, warnings=[*warnings, *dict.fromkeys(own)])
+    notes = [f"{site.site}: {note}" for site in sites for note in site.troubles + site.warnings]
+    return Night(sites=sites, warnings=[*warnings, *dict.fromkeys(notes)])

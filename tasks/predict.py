@@ -14,13 +14,15 @@ from windgauge.warehouse.snapshots import Snapshots
 
 
 def predict_file(site: Site, analysis: str, file: Path) -> tuple[pl.DataFrame, str, list[str]]:
-    """The predictions, the model's version, and warnings."""
-    predicting = {name: one for name, one in analyses().items() if one.registers_model}
+    """Apply the site's champion to a file. Returns predictions, its version and warnings."""
+    predicting = {
+        name: declared for name, declared in analyses().items() if declared.registers_model
+    }
     if analysis not in predicting:
         raise InputError(f"{analysis!r} registers no model. Choose from: {', '.join(predicting)}.")
     prediction = predicting[analysis].part("prediction")
-    known = Spellings(Snapshots(site.warehouse_file).turbine_names())
-    source = prediction.READER(file, options_for(prediction.READER, site.settings()), known)
+    spellings = Spellings(Snapshots(site.warehouse_file).turbine_names())
+    source = prediction.READER(file, options_for(prediction.READER, site.settings()), spellings)
     records = source.read()
     model, version = registry.load(site.name, analysis)
     predictions, warnings = prediction.predict(model, records)

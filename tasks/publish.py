@@ -25,11 +25,12 @@ from windgauge.warehouse import results
 from windgauge.warehouse.excluding import Roster
 from windgauge.warehouse.snapshots import Snapshots
 
-A = TypeVar("A", bound=Answer)
+AnswerT = TypeVar("AnswerT", bound=Answer)
 
 
 @step("register the model")
 def register(run: TrackedRun, model: Model, *, as_challenger: bool = False) -> None:
+    """Register the model as the site's champion, or else as the challenger to it."""
     registry.register(run, model, registry.CHALLENGER if as_challenger else registry.CHAMPION)
 
 
@@ -40,6 +41,7 @@ log_model = step("log the model")(registry.log_model)
 def draw(
     run: TrackedRun, sections: Callable[[Any, pl.DataFrame], list[Section]], study: object
 ) -> list[Section]:
+    """The analysis's own report sections, from its study and the site's turbine list."""
     return sections(study, Snapshots(Site.named(run.site).warehouse_file).layout())
 
 
@@ -47,37 +49,46 @@ def draw(
 def publish(
     run: TrackedRun,
     request: Request,
-    result: A,
+    result: AnswerT,
     sections: Sequence[Section],
     warnings: list[str],
     table: pl.DataFrame | None = None,
-) -> A:
-    """The report, MLflow and the warehouse's results: three views of one result.
+) -> AnswerT:
+    """Write the report, the MLflow run and the warehouse's row: three views of one result.
 
     A `table` to take away goes beside the report, and its path into the result's `csv`.
+    Returns the result with its site, report, run, warnings and exclusions filled in.
     """
-    site, now = Site.named(run.site), datetime.now(UTC)
+    site = Site.named(run.site)
+    now = datetime.now(UTC)
     report = site.reports / f"{run.analysis}-{now:%Y%m%d-%H%M%S}-{run.run_id[:6]}.html"
-    identity = {"site": site.name, "report": str(report), "mlflow_run_id": run.run_id}
+    whereabouts = {"site": site.name, "report": str(report), "mlflow_run_id": run.run_id}
     if table is not None:
-        identity["csv"], text = str(report.with_suffix(".csv")), as_csv(table)
-        write_whole(report.with_suffix(".csv"), text)
-        run.log_text(text, f"{run.analysis}.csv")
+        csv_file = report.with_suffix(".csv")
+        csv_text = as_csv(table)
+        write_whole(csv_file, csv_text)
+        run.log_text(csv_text, f"{run.analysis}.csv")
+        whereabouts["csv"] = str(csv_file)
+
     exclusions = overlapping(site.settings().exclusions, *request.period())
     doubts = Roster.of(site.warehouse_file).doubts(exclusions) if exclusions else []
     notes = {"warnings": result.warnings + warnings + doubts, "exclusions": exclusions}
-    result = result.model_copy(update=identity | notes)
-    sections = [*sections, exclusions_section(exclusions)]
+    result = result.model_copy(update=whereabouts | notes)
+
+    all_sections = [*sections, exclusions_section(exclusions)]
     funnel = Snapshots(site.warehouse_file).funnel(*request.period())
-    sections = [*sections, funnel_section(funnel)] if len(funnel) else sections
-    page = render(run.analysis, result, sections, credit=site.settings().data.credit)
+    if len(funnel):
+        all_sections.append(funnel_section(funnel))
+    page = render(run.analysis, result, all_sections, credit=site.settings().data.credit)
     write_whole(report, page)
+
     conclude(run, result.metrics(), [result.sentence(), f"Report: {report}", *result.warnings])
     run.log_text(page, "report.html")
     run.log_text(result.model_dump_json(indent=2), "result.json")
-    for section in sections:
+    for section in all_sections:
         for picture in section.pictures:
             run.log_text(picture.svg, f"figures/{picture.name}.svg")
+
     results.record_run(
         site.warehouse_file,
         results.Run(

@@ -23,7 +23,10 @@ from windgauge.warehouse.snapshots import Snapshots
 
 
 class FlowRunner:
-    """See `analyses.runner.Runner` for what each method is asked to do."""
+    """The `analyses.runner.Runner` of a flow. As a context manager, it ends the MLflow run.
+
+    `subflow` gives another analysis's flow by name. It is passed in, since tasks import no flow.
+    """
 
     def __init__(
         self,
@@ -56,12 +59,18 @@ class FlowRunner:
 
     @property
     def tracked_run(self) -> TrackedRun:
+        """The MLflow run that `track` began."""
         assert self._run, "the steps must call `track` before they search, and before they end"
         return self._run
 
     def step(
         self, name: str, function: Callable[P, T], /, *arguments: P.args, **keywords: P.kwargs
     ) -> T:
+        """Call the function as a Prefect task.
+
+        The task is a closure without arguments, so that Prefect does not walk through large data.
+        """
+
         def call() -> T:
             return function(*arguments, **keywords)
 
@@ -69,19 +78,24 @@ class FlowRunner:
         return step(name)(call)()
 
     def track(self, data: Data) -> None:
+        """Begin the MLflow run, on these data."""
         opening = tracking(self._site, self._analysis.name, self._request, data)
         self._run = self._open.enter_context(opening)
 
     def search(self, problem: Problem, candidates: Sequence[Candidate]) -> list[Search]:
+        """A task for each tuned search. One that fails is left out, and noted in `failures`."""
         searches, failures = fan_out(self.tracked_run, problem, candidates)
         self.failures += failures
         return searches
 
     def analyse(self, name: str, request: Request) -> Answer:
+        """Run another analysis on this site, as a subflow."""
         return self._subflow(name)(self._site.name, request)
 
     def keep_features(self, table: pl.DataFrame) -> None:
+        """Store the table in the warehouse, as `features.ANALYSIS`."""
         results.store_features(self._site.warehouse_file, self._analysis.key, table)
 
     def progress(self, label: str) -> AbstractContextManager[Callable[[int, int], None]]:
+        """Show a progress bar on standard error."""
         return bar(label)

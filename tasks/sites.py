@@ -25,6 +25,8 @@ OTHER_CHANGE_WAIT_S = 60
 
 
 class Renamed(BaseModel, frozen=True):
+    """What a rename did. Its fields are the command's JSON."""
+
     site: str
     old_name: str
     folder: str
@@ -43,6 +45,7 @@ class Removal(BaseModel, frozen=True):
     warnings: list[str]
 
     def amounts(self) -> str:
+        """The counts in words, to go inside a sentence."""
         models = f"{self.models_removed} registered model(s)"
         if self.rows_removed is None:
             return f"an unknown number of records and results, and {models}"
@@ -70,26 +73,26 @@ def plan_removal(site: Site) -> Removal:
     files = site_folder.contents(site)
     if not site.removal_note.exists():
         site.require_settled()
-        if not files.own:
+        if not files.written_by_windgauge:
             Site.existing(site.name)  # which refuses, and lists the sites
-    held = warehouse.counts(site.warehouse_file)
-    found = tracking.tracked(site.name)
+    counts = warehouse.counts(site.warehouse_file)
+    in_mlflow = tracking.tracked(site.name)
     warnings = []
-    if held is None:
+    if counts is None:
         warnings.append(f"{site.warehouse_file} cannot be read, so its records were not counted.")
     if files.users:
         names = listed(file.relative_to(site.folder) for file in files.users)
         warnings.append(f"Your own files are left in {site.folder}: {names}.")
-    for link in filter(Path.is_symlink, files.own):
+    for link in filter(Path.is_symlink, files.written_by_windgauge):
         warnings.append(f"{link} is a link. What it leads to is left in {link.resolve()}.")
-    if found.experiments and tracking.uses_team_server():
+    if in_mlflow.experiments and tracking.uses_team_server():
         warnings.append("The team's MLflow server keeps the runs' artifacts until `mlflow gc`.")
     return Removal(
         site=site.name,
         removed=False,
-        rows_removed=held.records if held else None,
-        results_removed=held.results if held else None,
-        models_removed=len(found.models),
+        rows_removed=counts.records if counts else None,
+        results_removed=counts.results if counts else None,
+        models_removed=len(in_mlflow.models),
         files_kept=[str(file) for file in files.users],
         warnings=warnings,
     )
@@ -125,9 +128,9 @@ def _check_rename(old: Site, new: Site) -> None:
         raise InputError(f"There is already a site {new.name!r}. Choose another name.")
     if new.folder.exists() or new.folder.is_symlink():
         raise InputError(f"{new.folder} is in the way. Move it, or choose another name.")
-    found = tracking.tracked(new.name)
-    taken = [experiment.name for experiment in found.experiments.values()]
-    taken += found.models.values()
+    in_mlflow = tracking.tracked(new.name)
+    taken = [experiment.name for experiment in in_mlflow.experiments.values()]
+    taken += in_mlflow.models.values()
     if taken:
         raise InputError(
             f"MLflow already has {listed(taken)}, of another site named {new.name!r}. "

@@ -12,6 +12,8 @@ from windgauge.tasks.records import note_end
 P = ParamSpec("P")
 R = TypeVar("R")
 
+RETRY_DELAYS_S = (1, 5)  # long enough for another program to let go of a file
+
 
 def step(run_name: str) -> Callable[[Callable[P, R]], Task[P, R]]:
     """A task that is retried when the machine got in its way, and never for bad input.
@@ -23,8 +25,8 @@ def step(run_name: str) -> Callable[[Callable[P, R]], Task[P, R]]:
         task_run_name=run_name,
         cache_policy=NO_CACHE,
         persist_result=False,
-        retries=2,
-        retry_delay_seconds=[1, 5],
+        retries=len(RETRY_DELAYS_S),
+        retry_delay_seconds=list(RETRY_DELAYS_S),
         retry_condition_fn=_is_transient,
         on_completion=[note_end],
         on_failure=[note_end],

@@ -18,6 +18,10 @@ from windgauge.tracking.runs import Data, TrackedRun, tracked_run
 def tracking_job(
     site: Site, job: str, *, name: str, settings: Mapping[str, object], fingerprint: str
 ) -> Iterator[TrackedRun]:
+    """An MLflow run for the current flow run, in the experiment `SITE/JOB`.
+
+    Its parameters are `settings` and the site's cleaning rules. `fingerprint` is that of its data.
+    """
     cleaning = {f"cleaning.{key}": value for key, value in site.settings().cleaning}
     tags = {
         "data_fingerprint": fingerprint,
@@ -33,6 +37,7 @@ def tracking_job(
 
 @contextmanager
 def tracking(site: Site, analysis: str, request: Request, data: Data) -> Iterator[TrackedRun]:
+    """An MLflow run for an analysis, with its request as parameters and its data as the input."""
     with tracking_job(
         site,
         analysis,
@@ -56,5 +61,5 @@ def conclude(run: TrackedRun, metrics: Mapping[str, float], lines: Iterable[str]
 
 
 def as_markdown(text: str) -> str:
-    """Names from users' files stay text."""
+    """The text on one line with Markdown's marks escaped, so that names from files stay text."""
     return re.sub(r"([\\`*_\[\]<>|#!&~])", r"\\\1", " ".join(text.split()))

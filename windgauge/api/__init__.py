@@ -1,7 +1,8 @@
 """Each analysis as a function from frames to a typed result, with no server and no workspace.
 
-Data may be a polars or pandas frame, or a file's path. They pass through the same reader and
-cleaning as a site's. Further keywords are the command's options, under their names in `site.toml`.
+Data may be a polars or pandas frame, a file's path, or a list of them. They pass through the same
+reader and cleaning as a site's. Further keywords are the command's options, under their names in
+`site.toml`.
 """
 
 from windgauge.api import analyses

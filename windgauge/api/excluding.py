@@ -16,7 +16,7 @@ from windgauge.readers.kinds.data_file import DataFile
 from windgauge.warehouse.excluding import Roster
 
 Periods: TypeAlias = Sequence[Mapping[str, Any] | Exclusion]
-A = TypeVar("A", bound=Answer)
+AnswerT = TypeVar("AnswerT", bound=Answer)
 
 
 def checked_periods(exclusions: Periods) -> list[Exclusion]:
@@ -48,6 +48,6 @@ def loaded_with(
         yield warehouse
 
 
-def showing(periods: Sequence[Exclusion], request: Request, result: A) -> A:
+def showing(periods: Sequence[Exclusion], request: Request, result: AnswerT) -> AnswerT:
     """The result, with the periods that overlap the time that it read."""
     return result.model_copy(update={"exclusions": overlapping(periods, *request.period())})

@@ -12,7 +12,7 @@ from windgauge.analyses.declaration import Analysis
 from windgauge.api.excluding import Periods, checked_periods, loaded_with, showing
 from windgauge.api.loading import Data, Files, checked
 from windgauge.api.running import run_here
-from windgauge.config.options import Option, own_type
+from windgauge.config.options import Option, bare_type
 from windgauge.data.answer import Answer
 from windgauge.data.spreadsheet import as_csv
 from windgauge.readers.kinds.observations import ObservationFile
@@ -40,6 +40,10 @@ ARGUMENT_HELP = {
 
 
 def function_for(analysis: Analysis) -> Callable[..., Answer]:
+    """The analysis's function in `windgauge.api`, with a real signature and a docstring.
+
+    It takes the data first, and then a keyword for each field that the request offers.
+    """
     fields = analysis.request.offered_fields()
     field_names = {Option.of(field).keyword or name: name for name, field in fields.items()}
     parameters = [
@@ -70,6 +74,7 @@ def function_for(analysis: Analysis) -> Callable[..., Answer]:
 
 
 def _run(analysis: Analysis, options: dict[str, Any], given: Mapping[str, Any]) -> Answer:
+    """Check the `options`, load the data arguments in `given`, and run the analysis's steps."""
     request = checked(analysis.request, **options)
     periods = checked_periods(given.get("exclusions", ()))
     data = {reader: given.get(name) for name, reader in READERS.items()}
@@ -83,6 +88,7 @@ def _run(analysis: Analysis, options: dict[str, Any], given: Mapping[str, Any]) 
 
 
 def _data_parameters(analysis: Analysis) -> list[Parameter]:
+    """The arguments that stand in for a site: its records, list, weather and exclusions."""
     inputs = analysis.inputs
     parameters = [Parameter(inputs.records, Parameter.POSITIONAL_OR_KEYWORD, annotation=Files)]
     if inputs.needs_list:
@@ -98,7 +104,9 @@ def _data_parameters(analysis: Analysis) -> list[Parameter]:
 
 
 def _parameter(keyword: str, field: FieldInfo) -> Parameter:
-    accepted = ACCEPTED_TYPES.get(own_type(field), own_type(field))
+    """A request's field as a keyword, whose default is never a mutable list or dict."""
+    stored_type = bare_type(field)
+    accepted = ACCEPTED_TYPES.get(stored_type, stored_type)
     if field.is_required():
         return _keyword(keyword, accepted)
     default = field.get_default(call_default_factory=True)

@@ -23,18 +23,19 @@ from windgauge.warehouse import loading, months, raw
 
 Data: TypeAlias = pl.DataFrame | pd.DataFrame | str | Path
 Files: TypeAlias = Data | Sequence[Data]
-M = TypeVar("M", bound=BaseModel)
+ModelT = TypeVar("ModelT", bound=BaseModel)
 
 
 def read(path: str | Path, **options: Any) -> pl.DataFrame:
     """A SCADA export in canonical columns and units. Takes the settings under `[reading]`."""
     source = ScadaFile(Path(path), checked(ReadingOptions, **options))
     records = source.read()
-    _pass_on(source)
+    _pass_on_warnings(source)
     return records
 
 
-def checked(kind: type[M], **values: Any) -> M:
+def checked(kind: type[ModelT], **values: Any) -> ModelT:
+    """Build a pydantic model, and refuse bad values with an `InputError`."""
     try:
         return kind(**values)
     except ValidationError as error:
@@ -47,13 +48,17 @@ def load(
     listing: Path | None = None,
     exclusions: Sequence[Exclusion] = (),
 ) -> Path:
-    """The data work of `ingest`, without Prefect."""
+    """Load and clean the sources, as `ingest` does but without Prefect. Returns `warehouse`.
+
+    `listing` is the file of the turbine or station list.
+    """
     without_power = []
     for source in sources:
         try:
             _load_one(warehouse, source)
         except NoPowerError:
             without_power.append(source)
+    # A file of other signals can join only once its turbines' power is in.
     for source in without_power:
         _load_one(warehouse, source)
     if listing:
@@ -86,13 +91,14 @@ def loaded(
         listed = None if listing is None else _as_file(listing, Path(scratch, "list.parquet"))
         warehouse = load(Path(scratch, "warehouse.duckdb"), sources, listed, exclusions)
         for source in sources:
-            _pass_on(source)
+            _pass_on_warnings(source)
         for note in months.regridding_notes(warehouse, months.known_months(warehouse)):
             warnings.warn(note, stacklevel=3)
         yield warehouse
 
 
 def _as_file(data: Any, spare: Path) -> Path:
+    """A path as it is; or a frame written to `spare`, so that it meets the same reader."""
     if isinstance(data, str | Path):
         return Path(data)
     if isinstance(data, pd.DataFrame):
@@ -106,6 +112,6 @@ def _as_file(data: Any, spare: Path) -> Path:
     return spare
 
 
-def _pass_on(source: DataFile) -> None:
+def _pass_on_warnings(source: DataFile) -> None:
     for warning in source.warnings:
         warnings.warn(warning, stacklevel=3)

@@ -21,6 +21,7 @@ from windgauge.warehouse.snapshots import Snapshots
 
 
 def run_here(warehouse: Path, analysis: Analysis, request: Request) -> Findings[Answer]:
+    """Put the request to this warehouse, and run the analysis's steps on it."""
     runner: Runner = LocalRunner(Snapshots(warehouse))
     request = put_to(warehouse, analysis, request)
     findings: Findings[Answer] = analysis.part("steps").run(runner, request)
@@ -28,7 +29,7 @@ def run_here(warehouse: Path, analysis: Analysis, request: Request) -> Findings[
 
 
 class LocalRunner:
-    """See `analyses.runner.Runner` for what each method is asked to do."""
+    """The `analyses.runner.Runner` of the Python API."""
 
     def __init__(self, data: Snapshots) -> None:
         self.data = data
@@ -36,20 +37,24 @@ class LocalRunner:
     def step(
         self, name: str, function: Callable[P, T], /, *arguments: P.args, **keywords: P.kwargs
     ) -> T:
+        """Call the function. Only a flow has a use for the name."""
         return function(*arguments, **keywords)
 
     def track(self, data: object) -> None:
         """A call from Python keeps no record."""
 
     def search(self, problem: Problem, candidates: Sequence[Candidate]) -> list[Search]:
+        """Tune the candidates on a thread per core. A search that fails raises its error."""
         with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
             return list(pool.map(partial(run_search, problem), candidates))
 
     def analyse(self, name: str, request: Request) -> Answer:
+        """Run another analysis on the same data."""
         return run_here(self.data.warehouse, analyses()[name], request).result
 
     def keep_features(self, table: pl.DataFrame) -> None:
         """The warehouse lasts for this call only, so nobody could query them."""
 
     def progress(self, label: str) -> AbstractContextManager[Callable[[int, int], None]]:
+        """Show nothing."""
         return nullcontext(lambda done, total: None)

@@ -28,8 +28,10 @@ ALIASES = {"Files": Files, "Data": Data, "Periods": Periods}
 
 
 def stub_text() -> str:
+    """What `analyses.pyi` should hold for today's registry."""
     declared = list(analyses().values())
-    imports = [f"from {one.result.__module__} import {one.result.__name__}\n" for one in declared]
+    result_types = [analysis.result for analysis in declared]
+    imports = [f"from {result.__module__} import {result.__name__}\n" for result in result_types]
     names = [analysis.key for analysis in declared]
     return "".join([HEAD, *imports, f"\n__all__ = {names!r}\n", *map(_definition, declared)])
 

@@ -19,6 +19,9 @@ from windgauge.data.errors import InputError, MachineError, explain
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
+EXIT_MACHINE_TROUBLE = 1
+EXIT_BAD_INPUT = 2
+
 PANELS: dict[str, list[Callable[..., None]]] = {
     "Getting started": [demo.demo, inspecting.inspect, data.init],
     "Keeping the record": [data.ingest, forget.forget, exclude.exclude, sites.rename, sites.remove],
@@ -56,14 +59,15 @@ def _before_any_command(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. Bad input exits 2 and trouble with the machine 1, without a traceback."""
     try:
         app(arguments, prog_name="windgauge")
     except ValidationError as error:
-        _fail(explain(error), 2)
+        _fail(explain(error), EXIT_BAD_INPUT)
     except InputError as error:
-        _fail(str(error), 2)
+        _fail(str(error), EXIT_BAD_INPUT)
     except (MachineError, OSError) as error:
-        _fail(str(error), 1)
+        _fail(str(error), EXIT_MACHINE_TROUBLE)
 
 
 def _fail(message: str, status: int) -> None:

@@ -12,7 +12,7 @@ from windgauge.analyses.declaration import Analysis
 from windgauge.cli.running import flows
 from windgauge.cli.shared import AsJson, Home, SiteArgument, answer_lines, show
 from windgauge.config.environment import configure
-from windgauge.config.options import Option, Request, own_type
+from windgauge.config.options import Option, Request, bare_type
 
 
 def command_for(analysis: Analysis) -> Callable[..., None]:
@@ -47,6 +47,7 @@ def command_for(analysis: Analysis) -> Callable[..., None]:
 
 
 def _request(kind: type[Request], fields: dict[str, FieldInfo], typed: dict[str, Any]) -> Request:
+    """The request that the typed flags make. A flag with a parser may set several fields."""
     values: dict[str, Any] = {}
     for name, value in typed.items():
         parse = Option.of(fields[name]).parse
@@ -58,7 +59,7 @@ def _request(kind: type[Request], fields: dict[str, FieldInfo], typed: dict[str,
 def _parameter(name: str, field: FieldInfo) -> Parameter:
     """Numbers and switches keep their types. All else is text, which the request then checks."""
     option = Option.of(field)
-    field_type = own_type(field)
+    field_type = bare_type(field)
     default = field.get_default(call_default_factory=True)
     metavar = option.metavar
     typed_as: Any = str

@@ -27,6 +27,10 @@ from windgauge.runtime.workspace import Site
 
 if TYPE_CHECKING:
     from windgauge.tasks.ingest import Ingested
+    from windgauge.warehouse.results import Holdings, Run
+
+FORMATS_SHOWN = 5  # site.toml has them all
+SECONDS_PER_DAY = 86_400
 
 
 def init(
@@ -71,7 +75,8 @@ def init(
     with new_site(Site.named(site), settings), flows("ingest") as (flow,):
         result = flow(site)
     formats = Site.named(site).settings().reading.formats
-    _show_ingested(result, [one.sentence() for one in formats[:5]], as_json=as_json)
+    understood = [file_format.sentence() for file_format in formats[:FORMATS_SHOWN]]
+    _show_ingested(result, understood, as_json=as_json)
 
 
 @contextmanager
@@ -83,8 +88,9 @@ def new_site(site: Site, settings: SiteSettings) -> Iterator[None]:
         stored = site.settings()
         asked = settings.data.model_dump(exclude_none=True)
         same_files = stored.data.model_dump(include=set(asked)) == asked
-        readings = stored.reading.with_formats([]), stored.weather_reading
-        if not same_files or readings != (settings.reading, settings.weather_reading):
+        same_reading = stored.reading.with_formats([]) == settings.reading
+        same_weather_reading = stored.weather_reading == settings.weather_reading
+        if not (same_files and same_reading and same_weather_reading):
             raise InputError(
                 f"The site {site.name} exists, with other files or options. Edit "
                 f"{site.settings_file} and run `windgauge ingest {site.name}`, or use a new name."
@@ -128,10 +134,11 @@ def _require_among_files(site: Site, files: list[str]) -> None:
     from windgauge.config.sources import site_files
 
     present, _ = site_files(site, site.settings())
-    if strangers := [file for file in files if Path(file) not in present]:
+    unknown_files = [file for file in files if Path(file) not in present]
+    if unknown_files:
         raise InputError(
-            f"--again names {listed(strangers)}, which is no file under the site's paths. Put it "
-            f"there, or add its path in {site.settings_file}."
+            f"--again names {listed(unknown_files)}, which is no file under the site's paths. "
+            f"Put it there, or add its path in {site.settings_file}."
         )
 
 
@@ -142,33 +149,44 @@ def status(
 ) -> None:
     """Show how fresh each site's data are, and its last results."""
     configure(home)
-    from windgauge.warehouse.results import holdings, latest_runs
+    from windgauge.warehouse import results
 
-    sites, lines = [], [f"Workspace: {workspace.home()}"]
-    for name in [site] if site else workspace.site_names():
-        file = Site.existing(name).warehouse_file
-        held, runs = holdings(file), latest_runs(file)
-        age_days = (datetime.now(UTC) - held.end).total_seconds() / 86400 if held.end else None
-        last_results = [run.model_dump(mode="json") for run in runs]
+    sites = []
+    lines = [f"Workspace: {workspace.home()}"]
+    names = [site] if site else workspace.site_names()
+    for name in names:
+        place = Site.existing(name)
+        holdings = results.holdings(place.warehouse_file)
+        runs = results.latest_runs(place.warehouse_file)
+        age_days = None
+        if holdings.end:
+            age_days = (datetime.now(UTC) - holdings.end).total_seconds() / SECONDS_PER_DAY
         sites.append(
             {
                 "site": name,
-                **held.model_dump(mode="json"),
+                **holdings.model_dump(mode="json"),
                 "age_days": age_days,
-                "results": last_results,
+                "results": [run.model_dump(mode="json") for run in runs],
             }
         )
-        facts = {"Records": f"{held.rows:,} of {held.turbines} turbines, {held.rows_valid:,} valid"}
-        if held.end:
-            facts["Period"] = f"{held.start:%Y-%m-%d} to {held.end:%Y-%m-%d %H:%M} UTC"
-            facts["Newest record"] = f"{age_days:,.1f} days old"
-        facts["Front page"] = str(Site.named(name).front_page)
-        for run in runs:
-            facts[run.analysis] = f"{run.finished_at:%Y-%m-%d}: {run.answer} {run.report}"
-        lines += ["", name, *aligned(facts)]
+        lines += ["", name, *aligned(_status_facts(place, holdings, runs, age_days))]
     if not sites:
         lines.append("It has no sites yet. Try `windgauge demo`, or `windgauge init SITE FILES`.")
     show({"home": workspace.home(), "sites": sites}, lines, as_json=as_json)
+
+
+def _status_facts(
+    site: Site, holdings: "Holdings", runs: "list[Run]", age_days: float | None
+) -> dict[str, str]:
+    records = f"{holdings.rows:,} of {holdings.turbines} turbines, {holdings.rows_valid:,} valid"
+    facts = {"Records": records}
+    if holdings.end:
+        facts["Period"] = f"{holdings.start:%Y-%m-%d} to {holdings.end:%Y-%m-%d %H:%M} UTC"
+        facts["Newest record"] = f"{age_days:,.1f} days old"
+    facts["Front page"] = str(site.front_page)
+    for run in runs:
+        facts[run.analysis] = f"{run.finished_at:%Y-%m-%d}: {run.answer} {run.report}"
+    return facts
 
 
 def sql(
@@ -185,9 +203,8 @@ def sql(
     from windgauge.cli.tables import print_rows
     from windgauge.warehouse.query import run_query
 
-    print_rows(
-        *run_query(Site.existing(site).warehouse_file, query), as_json=as_json, as_csv=as_csv
-    )
+    names, rows = run_query(Site.existing(site).warehouse_file, query)
+    print_rows(names, rows, as_json=as_json, as_csv=as_csv)
 
 
 def _absolute(path: str) -> str:
@@ -195,19 +212,23 @@ def _absolute(path: str) -> str:
 
 
 def _show_ingested(result: "Ingested", understood: list[str], *, as_json: bool) -> None:
-    files = f"{result.files_loaded} file{'s' * (result.files_loaded != 1)}"
-    units = "stations" if Site.named(result.site).settings().data.stations else "turbines"
+    """Print a load's outcome, after the lines that say how its files were `understood`."""
+    site = Site.named(result.site)
+    units = "stations" if site.settings().data.stations else "turbines"
+    lines = list(understood)
     matches = listed(f"{theirs} = {ours}" for theirs, ours in result.matched_names.items())
-    lines = [
-        *understood,
-        *[f"Names were matched with those in the data: {matches}."] * bool(matches),
-        f"Loaded {files}, adding {result.rows_added:,} records."
-        if result.files_loaded
-        else "Nothing new to load.",
+    if matches:
+        lines.append(f"Names were matched with those in the data: {matches}.")
+    if result.files_loaded:
+        files = "1 file" if result.files_loaded == 1 else f"{result.files_loaded} files"
+        lines.append(f"Loaded {files}, adding {result.rows_added:,} records.")
+    else:
+        lines.append("Nothing new to load.")
+    lines += [
         f"{result.site} holds {result.rows_total:,} records of {result.turbines} {units}; "
         f"{result.rows_valid:,} are valid.",
-        f"Its settings are in {Site.named(result.site).settings_file}",
-        f"Its front page is {Site.named(result.site).front_page}",
+        f"Its settings are in {site.settings_file}",
+        f"Its front page is {site.front_page}",
         *(f"Rejected: {entry.reason}" for entry in result.rejected),
     ]
     show(result, lines, as_json=as_json, warnings=result.warnings)

@@ -8,6 +8,10 @@ from windgauge.cli.shared import AsJson, Effort, Home, Seed, answer_lines, given
 from windgauge.config.environment import configure
 from windgauge.runtime.workspace import Site
 
+# Made-up money, so that the demo's report shows a payback.
+PRICE_PER_MWH = 70
+UPGRADE_COST = 20_000
+
 
 def demo(
     effort: Effort = "quick", seed: Seed = 0, home: Home = None, as_json: AsJson = False
@@ -15,25 +19,30 @@ def demo(
     """Choose controls and measure a planted gain, on two years of ENGIE's La Haute Borne farm."""
     configure(home)
     options = given(effort=effort, seed=seed)
-    choosing = ControlsRequest(k=[1, 2], **options)
+    controls_request = ControlsRequest(k=[1, 2], **options)
 
     from windgauge import demo as data
 
-    measuring = UpliftRequest(
-        upgraded=[data.PLANTED_TURBINE], start=data.PLANTED_FROM, price=70, cost=20_000, **options
+    uplift_request = UpliftRequest(
+        upgraded=[data.PLANTED_TURBINE],
+        start=data.PLANTED_FROM,
+        price=PRICE_PER_MWH,
+        cost=UPGRADE_COST,
+        **options,
     )
-    real, planted = Site.named("demo"), Site.named("demo-planted")
+    real = Site.named("demo")
+    planted = Site.named("demo-planted")
     with (
         new_site(real, data.demo_settings(planted=False)),
         new_site(planted, data.demo_settings(planted=True)),
         flows("ingest", "controls", "uplift") as (ingest, controls, uplift),
     ):
         ingest(real.name)
-        chosen = controls(real.name, choosing)
-        unplanted = uplift(real.name, measuring).uplift_pct
+        chosen = controls(real.name, controls_request)
+        unplanted_pct = uplift(real.name, uplift_request).uplift_pct
         ingest(planted.name)
-        plant = Plant(gain_pct=data.PLANTED_PCT, unplanted_pct=unplanted)
-        measured = uplift(planted.name, measuring.model_copy(update={"planted": plant}))
+        plant = Plant(gain_pct=data.PLANTED_PCT, unplanted_pct=unplanted_pct)
+        measured = uplift(planted.name, uplift_request.model_copy(update={"planted": plant}))
     show(
         chosen.model_dump(mode="json") | {"uplift": measured.model_dump(mode="json")},
         [*answer_lines(chosen), *answer_lines(measured), "", f"Data: {data.CREDIT}"],

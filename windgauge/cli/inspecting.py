@@ -34,24 +34,27 @@ def inspect(
 
     from windgauge.readers.inspection import inspect_file
 
-    found = inspect_file(file, options)
-    show(found, _lines(found), as_json=as_json, warnings=found.warnings)
+    inspection = inspect_file(file, options)
+    show(inspection, _lines(inspection), as_json=as_json, warnings=inspection.warnings)
 
 
-def _lines(found: "Inspection") -> list[str]:
-    facts = {"Turbines": f"{found.turbines}: {listed(found.turbine_names)}"}
-    if found.start:
-        facts["Period"] = f"{found.start:%Y-%m-%d %H:%M} to {found.end:%Y-%m-%d %H:%M} UTC"
+def _lines(inspection: "Inspection") -> list[str]:
+    facts = {"Turbines": f"{inspection.turbines}: {listed(inspection.turbine_names)}"}
+    if inspection.start:
+        facts["Period"] = (
+            f"{inspection.start:%Y-%m-%d %H:%M} to {inspection.end:%Y-%m-%d %H:%M} UTC"
+        )
     for name, mean, unit in (
-        ("Mean power", found.mean_power_kw, "kW"),
-        ("Mean wind speed", found.mean_wind_speed_ms, "m/s"),
+        ("Mean power", inspection.mean_power_kw, "kW"),
+        ("Mean wind speed", inspection.mean_wind_speed_ms, "m/s"),
     ):
         if mean is not None:
             facts[name] = f"{mean:,.2f} {unit}"
-    lines = [f"{found.file}: {found.rows:,} records", *aligned(facts)]
-    for table in found.tables[:TABLES_SHOWN]:
+    lines = [f"{inspection.file}: {inspection.rows:,} records", *aligned(facts)]
+    for table in inspection.tables[:TABLES_SHOWN]:
         lines += ["", table.name, *aligned(_facts(table))]
-    if rest := found.tables[TABLES_SHOWN:]:
+    rest = inspection.tables[TABLES_SHOWN:]
+    if rest:
         lines += ["", f"--json describes the other {len(rest)} tables too."]
     return lines
 
@@ -67,9 +70,9 @@ def _facts(table: "TableRead") -> dict[str, str]:
         "Turbine from": table.turbines_from,
     }
     for meaning in dict.fromkeys(column.meaning for column in table.columns):
-        own = [column for column in table.columns if column.meaning == meaning]
-        unit = f", in {own[0].unit}" if own[0].unit else ""
-        facts[meaning] = listed((repr(column.heading) for column in own), most=2) + unit
+        columns = [column for column in table.columns if column.meaning == meaning]
+        unit = f", in {columns[0].unit}" if columns[0].unit else ""
+        facts[meaning] = listed((repr(column.heading) for column in columns), most=2) + unit
     facts["Ignored columns"] = listed(table.ignored_columns)
     facts["Ignored rows"] = table.ignored_rows and f"{table.ignored_rows} totals, notes or headings"
     return {name: str(fact) for name, fact in facts.items() if fact}

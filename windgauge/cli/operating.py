@@ -16,6 +16,14 @@ from windgauge.config.options import BackfillPeriod
 from windgauge.runtime.addresses import MLFLOW_PORT, PREFECT_PORT
 from windgauge.runtime.progress import console
 
+SERVICE_DEFAULTS = {
+    "host": "127.0.0.1",
+    "prefect_port": str(PREFECT_PORT),
+    "mlflow_port": str(MLFLOW_PORT),
+    "cron": "0 2 * * *",
+    "timezone": "UTC",
+}
+
 
 def nightly(
     site: Annotated[str | None, typer.Argument(help="Leave it out for every site.")] = None,
@@ -33,10 +41,13 @@ def nightly(
             night = flow(site)
         except NightFailedError as error:
             night = error.night
-    lines = [f"{one.site}: {text}" for one in night.sites for text, _ in one.lines()]
-    general = [w for w in night.warnings if w not in lines]
-    show(night, lines, as_json=as_json, warnings=general)
-    raise typer.Exit(int(any(one.failures for one in night.sites)))
+    lines = [
+        f"{site_night.site}: {text}" for site_night in night.sites for text, _ in site_night.lines()
+    ]
+    other_warnings = [warning for warning in night.warnings if warning not in lines]
+    show(night, lines, as_json=as_json, warnings=other_warnings)
+    has_failed = any(site_night.failures for site_night in night.sites)
+    raise typer.Exit(1 if has_failed else 0)
 
 
 def backfill(
@@ -71,19 +82,21 @@ def up(
     configure(home)
     from windgauge.deployments.up import Service, serving
 
-    defaults = {"host": "127.0.0.1", "cron": "0 2 * * *", "timezone": "UTC"}
-    defaults |= {"prefect_port": str(PREFECT_PORT), "mlflow_port": str(MLFLOW_PORT)}
-    chosen = {
-        name: os.environ.get(f"WINDGAUGE_{name.upper()}") or v for name, v in defaults.items()
+    # A flag wins over the environment, and the environment over the default.
+    fallbacks = {
+        name: os.environ.get(f"WINDGAUGE_{name.upper()}") or default
+        for name, default in SERVICE_DEFAULTS.items()
     }
-    chosen |= given(host=host, prefect_port=prefect_port, mlflow_port=mlflow_port)
-    service = Service.model_validate(chosen | given(cron=cron, timezone=timezone))
+    typed = given(
+        host=host, prefect_port=prefect_port, mlflow_port=mlflow_port, cron=cron, timezone=timezone
+    )
+    service = Service.model_validate(fallbacks | typed)
     _stop_once_on_signals()
     console.print("Starting the servers", style="dim")
-    with suppress(KeyboardInterrupt), serving(service) as (found, children):
-        where = {"Prefect": found.prefect_ui, "MLflow": found.mlflow_ui}
+    with suppress(KeyboardInterrupt), serving(service) as (servers, children):
+        where = {"Prefect": servers.prefect_ui, "MLflow": servers.mlflow_ui}
         where["Nightly"] = f"{service.cron} ({service.timezone})"
-        document = {"prefect": found.prefect_ui, "mlflow": found.mlflow_ui, **dict(service)}
+        document = {"prefect": servers.prefect_ui, "mlflow": servers.mlflow_ui, **dict(service)}
         show(document, ["windgauge is up. Ctrl-C stops it.", *aligned(where)], as_json=as_json)
         sys.stdout.flush()
         while True:

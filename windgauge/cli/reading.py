@@ -36,6 +36,7 @@ def options(
     decimal: Decimal,
     encoding: Encoding,
 ) -> ReadingOptions:
+    """The reading options that these flags set. Those not typed are left for the reader to find."""
     return ReadingOptions(
         **given(timezone=timezone, date_order=date_order, stamps=stamps),
         **given(decimal=decimal, encoding=encoding),

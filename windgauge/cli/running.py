@@ -15,14 +15,14 @@ def flows(*names: str) -> Iterator[list[Any]]:
     """The named flows, imported while their server starts. Standard output is kept clean."""
     from windgauge.deployments.orchestration import orchestrated
 
-    found: list[Any] = []
+    imported: list[Any] = []
 
     def load() -> None:
         with importing():
-            found.extend(map(flow_named, names))
+            imported.extend(map(flow_named, names))
 
     with redirect_stdout(sys.stderr), orchestrated(meanwhile=load):
-        yield found
+        yield imported
 
 
 def require_usable(site: str) -> list[str]:

@@ -20,8 +20,6 @@ Home = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Effort = Annotated[str, typer.Option(help="quick, standard or thorough.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
-Start = Annotated[str | None, typer.Option(metavar="DATE", help="First day used (ISO, UTC).")]
-End = Annotated[str | None, typer.Option(metavar="DATE", help="First day no longer used.")]
 
 
 def given(**options: Any) -> dict[str, Any]:
@@ -36,6 +34,7 @@ def show(
     as_json: bool,
     warnings: Iterable[str] = (),
 ) -> None:
+    """Print the result as JSON, or else the lines and warnings for people."""
     if not as_json:
         print("\n".join([*lines, *(f"Warning: {warning}" for warning in warnings)]))
     elif isinstance(result, BaseModel):
@@ -45,15 +44,20 @@ def show(
 
 
 def aligned(facts: dict[str, str]) -> list[str]:
+    """An indented line for each fact, with the values in one column."""
     width = max(map(len, facts))
     return [f"  {name:<{width}}  {value}" for name, value in facts.items()]
 
 
 def answer_lines(answer: Answer) -> list[str]:
-    where = {"Report": answer.report, "MLflow run": answer.mlflow_run_id}
-    where |= {"Table": table} if (table := getattr(answer, "csv", "")) else {}
+    """An analysis's result for the terminal: its sentence, facts, files and warnings."""
+    facts = answer.facts() | _exclusion_facts(answer)
+    facts["Report"] = answer.report
+    facts["MLflow run"] = answer.mlflow_run_id
+    csv_file = getattr(answer, "csv", "")  # only some results come with a table
+    if csv_file:
+        facts["Table"] = csv_file
     warnings = [f"Warning: {warning}" for warning in answer.warnings]
-    facts = answer.facts() | _exclusion_facts(answer) | where
     return ["", answer.sentence(), *aligned(facts), *warnings]
 
 

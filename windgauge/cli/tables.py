@@ -14,25 +14,33 @@ from windgauge.data.spreadsheet import inert
 def print_rows(
     names: Sequence[str], rows: Sequence[Sequence[object]], *, as_json: bool, as_csv: bool
 ) -> None:
+    """Print a query's rows under their column names."""
     if as_json:
         print(json.dumps([dict(zip(names, map(_plain, row), strict=True)) for row in rows]))
-        return
-    if as_csv:
-        csv.writer(sys.stdout, lineterminator="\n").writerows(
-            map(_inert, r) for r in [names, *rows]
-        )
-        return
-    cells = [list(names), *(["" if v is None else str(_plain(v)) for v in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
+    elif as_csv:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerows(map(_csv_cell, row) for row in [names, *rows])
+    else:
+        _print_aligned(names, rows)
 
 
-def _inert(value: object) -> object:
-    return inert(plain) if isinstance(plain := _plain(value), str) else plain
+def _print_aligned(names: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    lines = [list(names)]
+    for row in rows:
+        lines.append(["" if value is None else str(_plain(value)) for value in row])
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for cells in lines:
+        print("  ".join(map(str.ljust, cells, widths)).rstrip())
+
+
+def _csv_cell(value: object) -> object:
+    """The value, in a form that no spreadsheet takes for a formula."""
+    plain = _plain(value)
+    return inert(plain) if isinstance(plain, str) else plain
 
 
 def _plain(value: object) -> object:
+    """The value in JSON's types. NaN and infinity, which JSON lacks, become None."""
     match value:
         case float() | Decimal():
             return float(value) if math.isfinite(value) else None

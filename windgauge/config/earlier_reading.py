@@ -17,27 +17,37 @@ from windgauge.readers.options import Dialect, Format, ReadingOptions
 from windgauge.readers.time.zones import zone_named
 from windgauge.readers.values import units
 
-D = TypeVar("D", bound=Dialect)
+DialectT = TypeVar("DialectT", bound=Dialect)
 
+UTC_OFFSETS_HOURS = range(-12, 15)  # the world's clocks run from UTC-12 to UTC+14
 SEEN_ZONE = re.compile(r"times like .* in ([A-Za-z][\w/+:-]*)")
 SEEN_STEP = re.compile(r"every ([\d.]+) minutes")
 
 
 def recovered(settings: SiteSettings, fingerprint: str) -> dict[str, Interpretation]:
     """By raw table, how its files were read. A table is missing where that cannot be told."""
-    candidates = _earlier_settings(settings)
-    earlier = next((one for one in candidates if reading_fingerprint(one) == fingerprint), None)
+    earlier = _settings_with_fingerprint(settings, fingerprint)
     if earlier is None:
         return {}
     options = earlier.reading
-    formats = [one for one in options.formats if SEEN_STEP.search(one.seen)]
-    readings = [_interpretation(one).under(options) for one in formats]
-    if not readings or not all(_agree(readings[0], other) for other in readings):
+    formats = [pinned for pinned in options.formats if SEEN_STEP.search(pinned.seen)]
+    interpretations = [_interpretation(pinned).under(options) for pinned in formats]
+    if not interpretations or not all(
+        _agree(interpretations[0], other) for other in interpretations
+    ):
         return {}  # nothing says which of these formats a file that is gone had
-    return {"raw.observations" if settings.data.stations else "raw.scada": readings[0]}
+    return {"raw.observations" if settings.data.stations else "raw.scada": interpretations[0]}
+
+
+def _settings_with_fingerprint(settings: SiteSettings, fingerprint: str) -> SiteSettings | None:
+    for candidate in _earlier_settings(settings):
+        if reading_fingerprint(candidate) == fingerprint:
+            return candidate
+    return None
 
 
 def _interpretation(pinned: Format) -> Interpretation:
+    """How files of this format were read, going by what `init` wrote down of them."""
     zone = SEEN_ZONE.search(pinned.seen)
     step = SEEN_STEP.search(pinned.seen)
     is_knmi = (
@@ -59,7 +69,9 @@ def _interpretation(pinned: Format) -> Interpretation:
 
 def _agree(first: Interpretation, second: Interpretation) -> bool:
     first_units = {unit.signal: unit.applied for unit in first.units}
-    same_units = all(first_units.get(u.signal, u.applied) == u.applied for u in second.units)
+    same_units = all(
+        first_units.get(other.signal, other.applied) == other.applied for other in second.units
+    )
     return same_units and (first.zone, first.stamps) == (second.zone, second.stamps)
 
 
@@ -74,13 +86,14 @@ def _earlier_settings(settings: SiteSettings) -> Iterator[SiteSettings]:
             formats = [*options.formats]
             formats[position] = edited_format
             yield settings.model_copy(update={"reading": options.with_formats(formats)})
-    for edited_weather in _edits(settings.weather_reading) if settings.weather_reading else ():
-        yield settings.model_copy(update={"weather_reading": edited_weather})
+    if settings.weather_reading:
+        for edited_weather in _edits(settings.weather_reading):
+            yield settings.model_copy(update={"weather_reading": edited_weather})
 
 
-def _edits(dialect: D) -> Iterator[D]:
+def _edits(dialect: DialectT) -> Iterator[DialectT]:
     """Any other zone and stamps; or another unit, with or without today's zone and stamps."""
-    offsets = [zone_named(f"UTC{hours:+d}") for hours in range(-12, 15)]
+    offsets = [zone_named(f"UTC{hours:+d}") for hours in UTC_OFFSETS_HOURS]
     zones = [None, *offsets, *sorted(available_timezones())]
     for zone, stamps in product(zones, (None, "start", "end")):
         yield dialect.model_copy(update={"timezone": zone, "stamps": stamps})

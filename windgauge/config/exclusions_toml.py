@@ -7,6 +7,7 @@ was written by hand as `exclusions = [...]`.
 
 import json
 import re
+import stat
 import tomllib
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
@@ -44,7 +45,7 @@ def edit_exclusions(path: Path, *, add: Sequence[Exclusion], remove: Collection[
             "edited safely. Write each as an [[exclusions]] table, or make this change by hand."
         )
     target = path.resolve()  # a link stays a link
-    is_private = not target.stat().st_mode & 0o077
+    is_private = not target.stat().st_mode & (stat.S_IRWXG | stat.S_IRWXO)
     write_whole(target, mark + edited, private=is_private)
 
 
@@ -100,7 +101,9 @@ def _with_tables(text: str, add: Sequence[Exclusion], newline: str) -> str:
 def _with_list_edited(
     statements: Sequence[str], add: Sequence[Exclusion], remove: Collection[int]
 ) -> list[str]:
-    place = next(i for i, statement in enumerate(statements) if KEY in tomllib.loads(statement))
+    place = next(
+        index for index, statement in enumerate(statements) if KEY in tomllib.loads(statement)
+    )
     document = tomlkit.parse(statements[place])
     entries: Any = document[KEY]
     for number in sorted(remove, reverse=True):

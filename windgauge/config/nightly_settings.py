@@ -7,6 +7,8 @@ from pydantic import Field
 from windgauge.analyses.uplift.request import UpliftRequest
 from windgauge.config.options import Settings
 
+MIN_MEASURED_DAYS = 3  # after the settling days, before a campaign's first estimate
+
 CAMPAIGN_EXAMPLE = """
 # To follow an upgrade every night, add one of these for each. It takes `uplift`'s options.
 # [[campaigns]]
@@ -17,6 +19,8 @@ CAMPAIGN_EXAMPLE = """
 
 
 class NightlyRules(Settings):
+    """The `[nightly]` section: when to warn, when to retrain, and whom to tell."""
+
     stale_data_hours: float = Field(
         48, gt=0, description="Warn when the newest record is older than this."
     )
@@ -32,6 +36,7 @@ class NightlyRules(Settings):
     )
 
     def staleness(self, newest: datetime | None) -> str | None:
+        """A warning if the newest record, at this time, is too old. Else None."""
         hours = (datetime.now(UTC) - newest).total_seconds() / 3600 if newest else 0
         if hours <= self.stale_data_hours:
             return None
@@ -39,6 +44,8 @@ class NightlyRules(Settings):
 
 
 class NamedCampaign(UpliftRequest):
+    """An entry of `[[campaigns]]`: an upgrade whose uplift is measured again every night."""
+
     name: str = Field(min_length=1)
 
     def first_reading(self) -> datetime:
@@ -48,10 +55,12 @@ class NamedCampaign(UpliftRequest):
     def request(self, newest: datetime) -> UpliftRequest:
         """For the turbines whose turn has come. The others are still untouched."""
         started = [name for name in self.upgraded if self.dates.get(name, self.start) <= newest]
-        own = {key: value for key, value in self if key != "name"}
-        own["upgraded"] = started
-        own["dates"] = {name: date for name, date in self.dates.items() if name in started}
-        return UpliftRequest(**own)
+        fields = {key: value for key, value in self if key != "name"}
+        fields["upgraded"] = started
+        fields["dates"] = {name: date for name, date in self.dates.items() if name in started}
+        return UpliftRequest(**fields)
 
     def _readable_from(self, name: str) -> datetime:
-        return self.dates.get(name, self.start) + timedelta(days=self.settling_days + 3)
+        return self.dates.get(name, self.start) + timedelta(
+            days=self.settling_days + MIN_MEASURED_DAYS
+        )

@@ -76,10 +76,13 @@ class Option:
 
     @classmethod
     def of(cls, field: FieldInfo) -> "Option":
-        return next((one for one in field.metadata if isinstance(one, cls)), cls())
+        """The field's `Option`, or the default one if it has none."""
+        return next(
+            (annotation for annotation in field.metadata if isinstance(annotation, cls)), cls()
+        )
 
 
-def own_type(field: FieldInfo) -> Any:
+def bare_type(field: FieldInfo) -> Any:
     """A field's type without its `| None` and its validators: datetime for `Moment | None`."""
     return _plain(field.annotation)
 
@@ -112,6 +115,8 @@ class Settings(BaseModel):
 
 
 class BackfillPeriod(Settings):
+    """Whole days in UTC. `start` is included and `end` is not."""
+
     start: Day
     end: Day
 
@@ -165,10 +170,13 @@ class Request(Settings):
         """With each turbine's name respelled."""
         values = dict(self)
         for key in self.TURBINE_FIELDS:
-            if isinstance(own := values[key], dict):
-                values[key] = {spell(name): value for name, value in own.items()}
+            names = values[key]
+            if isinstance(names, dict):
+                values[key] = {spell(name): value for name, value in names.items()}
+            elif isinstance(names, str):
+                values[key] = spell(names)
             else:
-                values[key] = spell(own) if isinstance(own, str) else list(map(spell, own))
+                values[key] = [spell(name) for name in names]
         return self.model_validate(values)
 
     def check(self, turbines: Sequence[str]) -> None:

@@ -26,6 +26,8 @@ from windgauge.runtime.files import write_whole
 
 
 class Sources(Settings):
+    """The `[data]` section: where the site's files are."""
+
     paths: list[str] = Field(
         min_length=1, description="Files, folders or globs. Relative ones start at this file."
     )
@@ -51,6 +53,8 @@ RESERVED_NAMES = (
 
 
 class FixedSections(Settings):
+    """The sections that every `site.toml` may have, whichever analyses the registry lists."""
+
     data: Sources
     reading: ReadingOptions = ReadingOptions()
     weather_reading: Dialect | None = None
@@ -73,7 +77,7 @@ class FixedSections(Settings):
 
 
 def _nightly_analyses() -> list[Analysis]:
-    return [one for one in analyses().values() if one.nightly is not Nightly.NEVER]
+    return [analysis for analysis in analyses().values() if analysis.nightly is not Nightly.NEVER]
 
 
 if TYPE_CHECKING:
@@ -84,11 +88,12 @@ else:
         "SiteSettings",
         __base__=FixedSections,
         __module__=__name__,
-        **{one.key: (one.request | None, None) for one in _nightly_analyses()},
+        **{analysis.key: (analysis.request | None, None) for analysis in _nightly_analyses()},
     )
 
 
 def read_settings(path: Path) -> SiteSettings:
+    """Read and validate a `site.toml`. A refusal names the key that is wrong."""
     try:
         return SiteSettings.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
@@ -98,6 +103,7 @@ def read_settings(path: Path) -> SiteSettings:
 
 
 def write_settings(path: Path, settings: SiteSettings) -> None:
+    """Write a new `site.toml`, with each setting explained and examples at its end."""
     sections = (_section(name, value) for name, value in settings if isinstance(value, BaseModel))
     formats = "".join(map(_format, settings.reading.formats))
     opening = "# Edit freely: the next run picks it up.\n\n"
@@ -135,7 +141,9 @@ def _section(name: str, section: BaseModel) -> str:
         value = values[key]
         is_default = value == field.get_default(call_default_factory=True)
         written = "…" if value is None else _toml(value)
-        lines += [f"# {field.description}", f"{'# ' * is_default}{key} = {written}"]
+        assignment = f"{key} = {written}"
+        lines.append(f"# {field.description}")
+        lines.append(f"# {assignment}" if is_default else assignment)
     return "\n".join(lines) + "\n"
 
 

@@ -14,22 +14,34 @@ from windgauge.simulation.farm import plant_gain
 SCADA = Path(__file__).with_name("la_haute_borne.parquet")
 TURBINES = Path(__file__).with_name("turbines.csv")
 CREDIT = "La Haute Borne, 2014–2015, by ENGIE, under the Open Licence 2.0 (Etalab)."
-PLANTED_TURBINE, PLANTED_PCT, PLANTED_FROM = "R80721", 5.0, datetime(2015, 1, 1, tzinfo=UTC)
+PLANTED_TURBINE = "R80721"
+PLANTED_PCT = 5.0
+PLANTED_FROM = datetime(2015, 1, 1, tzinfo=UTC)
 
 
 def demo_settings(*, planted: bool) -> SiteSettings:
-    """The files are copied into the workspace, so that the site outlives this installation."""
+    """The settings of a demo site: the real data, or the same with a known gain planted in them.
+
+    The files are copied into the workspace, so that the site outlives this installation.
+    """
     folder = home() / "demo-data"
-    scada, turbines = folder / ("planted_" * planted + SCADA.name), folder / TURBINES.name
+    scada = folder / (f"planted_{SCADA.name}" if planted else SCADA.name)
+    turbines = folder / TURBINES.name
     if not scada.exists():
         write_whole(turbines, TURBINES.read_bytes())
-        write_whole(scada, _planted() if planted else SCADA.read_bytes())
-    note = f" A gain of {PLANTED_PCT:g} % was planted in {PLANTED_TURBINE}; it is not ENGIE's."
-    credit = CREDIT + note * planted
+        write_whole(scada, _planted_parquet() if planted else SCADA.read_bytes())
+    credit = CREDIT
+    if planted:
+        credit += (
+            f" A gain of {PLANTED_PCT:g} % was planted in {PLANTED_TURBINE}; it is not ENGIE's."
+        )
     return SiteSettings(data=Sources(paths=[str(scada)], turbines=str(turbines), credit=credit))
 
 
-def _planted() -> bytes:
-    real, after, file = pl.read_parquet(SCADA), pl.col("time") >= PLANTED_FROM, io.BytesIO()
-    plant_gain(real, [PLANTED_TURBINE], gain_pct=PLANTED_PCT, when=after).write_parquet(file)
+def _planted_parquet() -> bytes:
+    real = pl.read_parquet(SCADA)
+    is_upgraded = pl.col("time") >= PLANTED_FROM
+    planted = plant_gain(real, [PLANTED_TURBINE], gain_pct=PLANTED_PCT, when=is_upgraded)
+    file = io.BytesIO()
+    planted.write_parquet(file)
     return file.getvalue()

@@ -8,10 +8,14 @@ from pydantic import BaseModel
 
 from windgauge.runtime.workspace import home
 
-PREFECT_PORT, MLFLOW_PORT = 4200, 5000
+# Each tool's own default.
+PREFECT_PORT = 4200
+MLFLOW_PORT = 5000
 
 
 class Addresses(BaseModel, frozen=True):
+    """The servers' URLs, and the `user:password` that Prefect's asks for, if any."""
+
     prefect_api: str = f"http://127.0.0.1:{PREFECT_PORT}/api"
     prefect_ui: str = f"http://127.0.0.1:{PREFECT_PORT}"
     mlflow_ui: str = f"http://127.0.0.1:{MLFLOW_PORT}"
@@ -19,6 +23,7 @@ class Addresses(BaseModel, frozen=True):
 
 
 def addresses_file() -> Path:
+    """Where `windgauge up` leaves its addresses for other commands."""
     return home() / "servers.json"
 
 
@@ -28,6 +33,7 @@ def up_lock() -> FileLock:
 
 
 def running() -> Addresses | None:
+    """The addresses of this workspace's `windgauge up`, or None if it is not running."""
     if not addresses_file().exists():
         return None
     try:
@@ -38,11 +44,12 @@ def running() -> Addresses | None:
 
 
 def prefect_run_link(flow_run_id: str) -> str:
+    """The flow run's page in Prefect's UI."""
     return f"{prefect_ui()}/runs/flow-run/{flow_run_id}"
 
 
 def mlflow_run_link(experiment_id: str, run_id: str) -> str:
-    """Without the last part, MLflow opens on its pages for language models."""
+    """The run's page in MLflow's UI. Without the query, it opens on pages for language models."""
     run = f"experiments/{experiment_id}/runs/{run_id}"
     return f"{mlflow_ui()}/#/{run}?workflowType=machine_learning"
 
@@ -55,6 +62,7 @@ def prefect_ui() -> str:
 
 
 def mlflow_ui() -> str:
+    """The address of the team's MLflow server, or else of the workspace's."""
     team = os.environ.get("MLFLOW_TRACKING_URI", "")
     if team.startswith("http"):
         scheme, _, rest = team.rstrip("/").partition("://")

@@ -6,10 +6,14 @@ from windgauge.data.errors import InputError
 
 
 def cores() -> int:
-    if given := os.environ.get("WINDGAUGE_CORES"):
+    """WINDGAUGE_CORES, or else the number of cores that this process may use."""
+    given = os.environ.get("WINDGAUGE_CORES")
+    if given:
         if not given.isdecimal() or int(given) < 1:
             raise InputError(
                 f"WINDGAUGE_CORES is {given!r}. Set it to a whole number, or unset it."
             )
         return int(given)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):  # macOS and Windows lack it
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

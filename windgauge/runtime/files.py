@@ -10,6 +10,7 @@ from filelock import FileLock
 
 
 def write_whole(path: Path, content: str | bytes, *, private: bool = False) -> None:
+    """Write a draft beside the file, and then swap it in. Only its owner reads a `private` file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
     try:

@@ -32,26 +32,26 @@ OWN_NAME = re.compile("|".join(OWN_NAMES))
 class Contents:
     """What a site's folder holds. A symbolic link counts as a file, and is never followed."""
 
-    own: list[Path]
+    written_by_windgauge: list[Path]
     users: list[Path]
 
 
 def contents(site: Site) -> Contents:
     """The folder's files, parted into those that windgauge wrote and all others."""
     if site.folder.is_symlink():
-        return Contents(own=[site.folder], users=[])
-    found = Contents(own=[], users=[])
+        return Contents(written_by_windgauge=[site.folder], users=[])
+    files = Contents(written_by_windgauge=[], users=[])
     for file in _files_under(site.folder):
         if OWN_NAME.fullmatch(file.relative_to(site.folder).as_posix()):
-            found.own.append(file)
+            files.written_by_windgauge.append(file)
         else:
-            found.users.append(file)
-    return found
+            files.users.append(file)
+    return files
 
 
 def delete_own_files(site: Site) -> None:
     """Delete what windgauge wrote, and then the folders that this leaves empty."""
-    for file in contents(site).own:
+    for file in contents(site).written_by_windgauge:
         file.unlink(missing_ok=True)
     for folder, _, _ in os.walk(site.folder, topdown=False):
         with suppress(OSError):  # it holds the user's files

@@ -11,16 +11,20 @@ from windgauge.data.errors import InputError, listed
 
 
 def home() -> Path:
+    """The workspace's folder: WINDGAUGE_HOME, or else `~/windgauge-home`."""
     return Path(os.environ.get("WINDGAUGE_HOME") or "~/windgauge-home").expanduser().resolve()
 
 
 def site_names() -> list[str]:
-    found = (path.parent.name for path in home().glob("sites/*/site.toml"))
-    return sorted(name for name in found if re.fullmatch(SITE_NAME, name))
+    """The workspace's sites, in alphabetical order."""
+    folder_names = (path.parent.name for path in home().glob("sites/*/site.toml"))
+    return sorted(name for name in folder_names if re.fullmatch(SITE_NAME, name))
 
 
 @dataclass(frozen=True)
 class Site:
+    """A farm or a network of weather stations, and where its files are in the workspace."""
+
     name: str
     folder: Path
 
@@ -48,22 +52,27 @@ class Site:
 
     @property
     def settings_file(self) -> Path:
+        """Its `site.toml`. A site exists if this does."""
         return self.folder / "site.toml"
 
     @property
     def warehouse_file(self) -> Path:
+        """Its DuckDB file."""
         return self.folder / "warehouse.duckdb"
 
     @property
     def front_page(self) -> Path:
+        """The page that sums up its data and its last results."""
         return self.folder / "index.html"
 
     @property
     def reports(self) -> Path:
+        """The folder with a report for each run."""
         return self.folder / "reports"
 
     @property
     def searches(self) -> Path:
+        """The folder of finished searches, which later runs reuse."""
         return self.folder / "searches"
 
     @property
@@ -100,4 +109,5 @@ class Site:
                 )
 
     def settings(self) -> SiteSettings:
+        """Its `site.toml`, read afresh and validated."""
         return read_settings(self.settings_file)

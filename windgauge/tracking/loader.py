@@ -14,6 +14,7 @@ Model = StoredModel | PartsModel
 
 
 def open_model(folder: Path) -> Model:
+    """Load the model that is stored in this folder, whichever kind it is."""
     manifest = json.loads((folder / "manifest.json").read_bytes())
     if manifest["format"] > MODEL_FORMAT:
         raise InputError("A newer windgauge stored this model. Upgrade windgauge.")

@@ -17,17 +17,25 @@ from windgauge.tracking.loader import Model, open_model
 from windgauge.tracking.runs import TrackedRun
 from windgauge.tracking.store import client
 
-CHAMPION, CHALLENGER = "champion", "challenger"
+CHAMPION = "champion"
+CHALLENGER = "challenger"
 
 
 def model_name(site: str, analysis: str) -> str:
+    """The name under which MLflow registers that site's model."""
     return f"{site}-{analysis}"
 
 
 def log_model(run: TrackedRun, model: Model) -> None:
+    """Store the model among the run's artifacts, in a form that `mlflow.pyfunc` loads."""
     example = model.example()
     signature = ModelSignature(
-        Schema([ColSpec("double" if c.dtype.is_numeric() else "string", c.name) for c in example]),
+        Schema(
+            [
+                ColSpec("double" if column.dtype.is_numeric() else "string", column.name)
+                for column in example
+            ]
+        ),
         Schema([ColSpec("double", name) for name in model.output_names()]),
     )
     with TemporaryDirectory(dir=home(), prefix=".model-") as scratch:
@@ -44,7 +52,9 @@ def log_model(run: TrackedRun, model: Model) -> None:
 
 
 def register(run: TrackedRun, model: Model, alias: str) -> None:
-    store, name = client(), model_name(run.site, run.analysis)
+    """Log the model, register it as a new version, and give that version the alias."""
+    store = client()
+    name = model_name(run.site, run.analysis)
     log_model(run, model)
     try:
         store.create_registered_model(name)
@@ -60,7 +70,8 @@ def settle(
     site: str, analysis: str, version: str, *, wins: bool, outcome: str, until: datetime
 ) -> None:
     """Record a challenger's contest, on data up to `until`. A winner becomes the champion."""
-    store, name = client(), model_name(site, analysis)
+    store = client()
+    name = model_name(site, analysis)
     store.set_model_version_tag(name, version, "contest", outcome)
     if wins:
         store.set_registered_model_alias(name, CHAMPION, version)
@@ -69,6 +80,7 @@ def settle(
 
 
 def last_contest(site: str, analysis: str) -> datetime | None:
+    """The end of the data on which a challenger was last tried, or None if none has been."""
     until = client().get_registered_model(model_name(site, analysis)).tags.get("last_contest")
     return datetime.fromisoformat(until) if until else None
 

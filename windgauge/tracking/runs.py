@@ -19,6 +19,8 @@ from windgauge.runtime.addresses import mlflow_run_link
 from windgauge.tracking.store import client, experiment_id, log_file
 
 LONGEST_PARAM = 6000  # MLflow's limit
+LONGEST_RUN_NAME = 250  # MLflow's limit
+LONGEST_ERROR = 1000  # enough to tell what failed; Prefect's log has the rest
 
 
 class Data(Protocol):
@@ -32,6 +34,8 @@ class Data(Protocol):
 
 @dataclass(frozen=True)
 class TrackedRun:
+    """An open parent run in MLflow. Its children inherit its `tags`."""
+
     site: str
     analysis: str
     experiment_id: str
@@ -40,9 +44,11 @@ class TrackedRun:
 
     @property
     def link(self) -> str:
+        """Its page in MLflow's UI."""
         return mlflow_run_link(self.experiment_id, self.run_id)
 
     def log_data(self, data: Data, *, source: Path) -> None:
+        """Record the data's fingerprint, length and period as the run's input."""
         first, last = (str(time.astype("datetime64[m]")) for time in data.time[[0, -1]])
         profile = {
             "num_rows": len(data.time),
@@ -54,43 +60,53 @@ class TrackedRun:
         client().log_inputs(self.run_id, [DatasetInput(dataset)])
 
     def log(self, metrics: Mapping[str, float], *, note: str) -> None:
+        """Record the run's metrics, and a description in Markdown."""
         client().log_batch(self.run_id, metrics=_metrics(metrics))
         client().set_tag(self.run_id, "mlflow.note.content", note)
 
     def log_text(self, text: str, name: str) -> None:
+        """Add a text file to the run's artifacts."""
         client().log_text(self.run_id, text, name)
 
     def log_search(self, search: Search, *, reused: bool) -> None:
-        last = search.stages[max(search.stages)]
-        metrics = _metrics({"tuning_rmse": last.best.rmse, "seconds": search.seconds})
-        if (errors := search.held_out).rows:
+        """Add a child run for a finished search: its best parameters, its errors and its trials."""
+        best_trial = search.stages[max(search.stages)].best  # of the last stage
+        metrics = _metrics({"tuning_rmse": best_trial.rmse, "seconds": search.seconds})
+        errors = search.held_out
+        if errors.rows:
             metrics += _metrics({"rmse": errors.rmse, "mae": errors.mae, "r2": errors.r2})
-        table = [
+        trials = [
             {"stage": stage, "trial": number, "rmse": trial.rmse, **trial.params}
             for stage, tuned in search.stages.items()
             for number, trial in enumerate(tuned.trials)
         ]
-        for step, row in enumerate(table):
+        for step, row in enumerate(trials):
             metrics += _metrics({"trial_rmse": row["rmse"]}, step)
+
         child = self._child(search.candidate, {"reused": str(reused).lower()}, table=True)
-        params = _params({**dict(search.candidate), **last.best.params})
+        params = _params({**dict(search.candidate), **best_trial.params})
         client().log_batch(child.run_id, metrics=metrics, params=params)
-        split = {
-            "columns": list(table[0]),
-            "data": [[row[key] for key in table[0]] for row in table],
+        # MLflow shows a table that is in pandas' "split" layout.
+        columns = list(trials[0])
+        table = {
+            "columns": columns,
+            "data": [[row[column] for column in columns] for row in trials],
         }
-        log_file(child, "trials.json", to_json(split, inf_nan_mode="null"))
+        log_file(child, "trials.json", to_json(table, inf_nan_mode="null"))
         client().set_terminated(child.run_id)
 
     def log_failure(self, candidate: Candidate, error: BaseException) -> None:
-        child = self._child(candidate, {"error": repr(error)[:1000]})
+        """Add a failed child run for a candidate whose search raised this error."""
+        child = self._child(candidate, {"error": repr(error)[:LONGEST_ERROR]})
         client().set_terminated(child.run_id, "FAILED")
 
     def _child(self, candidate: Candidate, tags: dict[str, str], *, table: bool = False) -> RunInfo:
         tags = {**self.tags, **tags, "mlflow.parentRunId": self.run_id}
         if table:  # what log_table would set, without its two further calls to the store
             tags["mlflow.loggedArtifacts"] = '[{"path": "trials.json", "type": "table"}]'
-        run = client().create_run(self.experiment_id, tags=tags, run_name=candidate.name[:250])
+        run = client().create_run(
+            self.experiment_id, tags=tags, run_name=candidate.name[:LONGEST_RUN_NAME]
+        )
         return run.info
 
 
@@ -98,9 +114,12 @@ class TrackedRun:
 def tracked_run(
     site: str, analysis: str, *, name: str, settings: Mapping[str, object], tags: Mapping[str, str]
 ) -> Iterator[TrackedRun]:
+    """Open a parent run, and end it with the block as finished, failed or killed."""
     experiment = experiment_id(site, analysis)
     tags = {**tags, "site": site, "analysis": analysis, "windgauge_version": __version__}
-    run_id = client().create_run(experiment, tags=tags, run_name=name[:250]).info.run_id
+    run_id = (
+        client().create_run(experiment, tags=tags, run_name=name[:LONGEST_RUN_NAME]).info.run_id
+    )
     status = "FAILED"
     try:
         client().log_batch(run_id, params=_params(settings))
@@ -114,16 +133,21 @@ def tracked_run(
 
 
 def mark_killed(flow_run_id: str) -> None:
+    """End as killed the MLflow runs that this flow run left open."""
     store = client()
     experiments = [experiment.experiment_id for experiment in store.search_experiments()]
-    left = f"tags.prefect_flow_run_id = '{flow_run_id}' AND attributes.status = 'RUNNING'"
-    for run in store.search_runs(experiments, left):
+    still_running = f"tags.prefect_flow_run_id = '{flow_run_id}' AND attributes.status = 'RUNNING'"
+    for run in store.search_runs(experiments, still_running):
         store.set_terminated(run.info.run_id, "KILLED")
 
 
 def _metrics(values: Mapping[str, float], step: int = 0) -> list[Metric]:
-    now = int(time.time() * 1000)
-    return [Metric(key, float(v), now, step) for key, v in values.items() if math.isfinite(v)]
+    now_ms = int(time.time() * 1000)
+    return [
+        Metric(key, float(value), now_ms, step)
+        for key, value in values.items()
+        if math.isfinite(value)
+    ]
 
 
 def _params(values: Mapping[str, object]) -> list[Param]:

@@ -15,10 +15,12 @@ from windgauge.runtime.workspace import home
 
 
 def client() -> MlflowClient:
+    """A client of the server in MLFLOW_TRACKING_URI, or else of the workspace's store."""
     return _client(os.environ.get("MLFLOW_TRACKING_URI"), home())
 
 
 def own_store_uri() -> str:
+    """The workspace's SQLite store."""
     return f"sqlite:///{home() / 'mlflow' / 'mlflow.db'}"
 
 
@@ -31,7 +33,7 @@ def _client(team_uri: str | None, root: Path) -> MlflowClient:
 
 
 def log_file(run: RunInfo, name: str, content: bytes) -> None:
-    """The client's own call would first fetch the whole run again, only for its address."""
+    """Add a file to a run's artifacts, without fetching the run again as the client would."""
     artifacts = get_artifact_repository(run.artifact_uri, client().tracking_uri)
     with TemporaryDirectory() as scratch:
         Path(scratch, name).write_bytes(content)
@@ -39,7 +41,9 @@ def log_file(run: RunInfo, name: str, content: bytes) -> None:
 
 
 def experiment_id(site: str, analysis: str) -> str:
-    store, name = client(), f"{site}/{analysis}"
+    """The ID of the experiment `SITE/ANALYSIS`, which is created or restored if need be."""
+    store = client()
+    name = f"{site}/{analysis}"
     if not store.get_experiment_by_name(name):
         local = not os.environ.get("MLFLOW_TRACKING_URI")
         artifacts = (home() / "mlflow" / "artifacts" / name).as_uri() if local else None

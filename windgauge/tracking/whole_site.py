@@ -31,6 +31,7 @@ class Tracked:
 
 
 def uses_team_server() -> bool:
+    """Whether the environment names an MLflow store other than the workspace's."""
     return bool(os.environ.get("MLFLOW_TRACKING_URI"))
 
 
@@ -50,11 +51,11 @@ def tracked(site: str) -> Tracked:
 
 def rename(site: str, new_name: str) -> None:
     """Rename the site's models and experiments. Artifacts stay where their runs say they are."""
-    found = tracked(site)
+    in_mlflow = tracked(site)
     with _explained():
-        for analysis, name in found.models.items():
+        for analysis, name in in_mlflow.models.items():
             client().rename_registered_model(name, model_name(new_name, analysis))
-        for analysis, experiment in found.experiments.items():
+        for analysis, experiment in in_mlflow.experiments.items():
             for run in _runs(experiment, ViewType.ACTIVE_ONLY):
                 if run.data.tags.get("site") == site:
                     client().set_tag(run.info.run_id, "site", new_name)
@@ -65,11 +66,11 @@ def rename(site: str, new_name: str) -> None:
 
 def delete(site: str) -> None:
     """Delete the site's models and experiments and, in the workspace's store, their artifacts."""
-    found = tracked(site)
+    in_mlflow = tracked(site)
     with _explained():
-        for name in found.models.values():
+        for name in in_mlflow.models.values():
             client().delete_registered_model(name)
-        for experiment in found.experiments.values():
+        for experiment in in_mlflow.experiments.values():
             if not uses_team_server():
                 _delete_artifacts(experiment)
             # A deleted experiment keeps its name, and would come back with the next such site.
@@ -79,7 +80,7 @@ def delete(site: str) -> None:
 
 
 def _experiments(site: str) -> dict[str, Experiment]:
-    found = {}
+    by_analysis = {}
     token = None
     while True:
         page = client().search_experiments(
@@ -89,10 +90,10 @@ def _experiments(site: str) -> dict[str, Experiment]:
             # LIKE may ignore case, and takes `_` for any character.
             owner, _, analysis = experiment.name.partition("/")
             if owner == site and _is_ours(experiment):
-                found[analysis] = experiment
+                by_analysis[analysis] = experiment
         token = page.token
         if not token:
-            return found
+            return by_analysis
 
 
 def _is_ours(experiment: Experiment) -> bool:

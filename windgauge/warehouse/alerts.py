@@ -8,6 +8,7 @@ from windgauge.warehouse.results import latest_result
 
 
 def stored_alerts(path: Path) -> list[Alert]:
+    """Those that `nightly` has raised, open or closed, oldest first."""
     with reading(path) as db:
         rows = db.sql("FROM results.alerts ORDER BY start_time, turbine").fetchall()
     return [Alert(**dict(zip(Alert.model_fields, row, strict=True))) for row in rows]
@@ -20,6 +21,7 @@ def current_alerts(path: Path) -> list[Alert]:
 
 
 def store_alerts(path: Path, alerts: list[Alert]) -> None:
+    """Replace all stored alerts with these."""
     with writing(path) as db:
         db.execute("DELETE FROM results.alerts")
         for alert in alerts:

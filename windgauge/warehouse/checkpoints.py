@@ -8,17 +8,20 @@ from windgauge.warehouse.connection import reading, writing
 
 
 def done_on(path: Path, job: str) -> str | None:
+    """The inputs, usually a fingerprint, on which the job was last finished. None if never."""
     with reading(path) as db:
         row = db.execute("SELECT done_on FROM meta.checkpoints WHERE job = ?", [job]).fetchone()
     return row[0] if row else None
 
 
 def mark_done(path: Path, job: str, inputs: str) -> None:
+    """Record that the job was finished on these inputs."""
     with writing(path) as db:
         db.execute("INSERT OR REPLACE INTO meta.checkpoints VALUES (?, ?)", [job, inputs])
 
 
 def forget(path: Path, prefix: str) -> None:
+    """Drop the checkpoints of all jobs whose names start with `prefix`."""
     with writing(path) as db:
         db.execute("DELETE FROM meta.checkpoints WHERE starts_with(job, ?)", [prefix])
 

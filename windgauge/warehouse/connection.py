@@ -14,8 +14,8 @@ from filelock import FileLock, Timeout
 from windgauge.data.errors import InputError, MachineError
 from windgauge.warehouse import schema
 
-LOCK_WAIT_S = 1800
-OUTSIDER_WAIT_S = 10
+LOCK_WAIT_S = 1800  # another run of ours may be loading a very large file
+OUTSIDER_WAIT_S = 10  # for a program that does not know our lock
 MEMORY = "1GB"  # DuckDB spills beside the file past this
 CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
@@ -41,6 +41,7 @@ def writing(path: Path) -> Iterator[Connection]:
 
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
+    """A read-only connection. Others wait for it, so keep the block short."""
     with _locked(path):
         _prepare(path)
         with _connect(path, read_only=True) as db:
@@ -48,12 +49,13 @@ def reading(path: Path) -> Iterator[Connection]:
 
 
 def spare_memory(db: Connection) -> None:
-    """For a load, which DuckDB would otherwise keep in memory beside the reader's own blocks."""
+    """Lower DuckDB's memory limit for a load, during which the reader holds blocks of its own."""
     if not os.environ.get("WINDGAUGE_DUCKDB_MEMORY"):
         db.execute("SET memory_limit = '500MB'")
 
 
 def frame(db: Connection, query: str, params: object = None) -> pl.DataFrame:
+    """A query's rows as a polars frame."""
     rows: pl.DataFrame = db.sql(query, params=params).pl()
     return rows
 
@@ -79,9 +81,10 @@ def _locked(path: Path) -> Iterator[None]:
 
 
 def _prepare(path: Path) -> None:
+    """Create the warehouse, or back it up and migrate it if its format is older than ours."""
     if not path.exists():
         _create(path)
-    elif _checked.get(path) != _stamp(path):
+    elif _checked.get(path) != _sizes_and_times(path):
         with _when_free(path, read_only=True) as db:  # so that a newer format is not touched
             version = schema.known_version(db, path)
         if version < schema.FORMAT_VERSION:
@@ -90,21 +93,21 @@ def _prepare(path: Path) -> None:
                 schema.migrate(db, version)
 
 
-def _stamp(path: Path) -> list[tuple[int, int]]:
+def _sizes_and_times(path: Path) -> list[tuple[int, int]]:
     return [
         (file.stat().st_size, file.stat().st_mtime_ns)
-        for file in (path, _log(path))
+        for file in (path, _write_ahead_log(path))
         if file.exists()
     ]
 
 
-def _log(path: Path) -> Path:
+def _write_ahead_log(path: Path) -> Path:
     return path.with_name(path.name + ".wal")
 
 
 def _back_up(path: Path, backup: Path) -> None:
     draft = backup.with_suffix(".part")
-    for source, target in ((_log(path), _log(backup)), (path, backup)):
+    for source, target in ((_write_ahead_log(path), _write_ahead_log(backup)), (path, backup)):
         if source.exists():
             shutil.copyfile(source, draft)
             draft.replace(target)
@@ -112,7 +115,7 @@ def _back_up(path: Path, backup: Path) -> None:
 
 def _create(path: Path) -> None:
     draft = path.with_name("new-" + path.name)
-    for leftover in (draft, _log(draft)):
+    for leftover in (draft, _write_ahead_log(draft)):
         leftover.unlink(missing_ok=True)
     with duckdb.connect(draft, config=CONFIG) as db:
         schema.create(db)
@@ -124,7 +127,7 @@ def _connect(path: Path, *, read_only: bool) -> Iterator[Connection]:
     with _when_free(path, read_only=read_only) as db:
         db.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
         yield db
-    _checked[path] = _stamp(path)
+    _checked[path] = _sizes_and_times(path)
 
 
 def _when_free(path: Path, *, read_only: bool) -> Connection:

@@ -10,7 +10,7 @@ from windgauge.warehouse.connection import reading
 
 
 def run_query(path: Path, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
-    """The column names, made distinct, and the rows."""
+    """Run one SELECT. Returns the column names, made distinct, and the rows."""
     with reading(path) as db:
         db.execute(
             "SET temp_directory = ''; SET python_enable_replacements = false; "

@@ -24,6 +24,7 @@ def logged_names(path: Path) -> dict[str, set[str]]:
 
 
 def rename_logged(path: Path, turbines: Mapping[str, str]) -> None:
+    """Count the entries logged under each name for the turbine that it maps to."""
     with writing(path) as db:
         for name, turbine in turbines.items():
             db.execute("UPDATE raw.events SET turbine = ? WHERE logged_as = ?", [turbine, name])

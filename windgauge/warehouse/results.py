@@ -10,6 +10,8 @@ from windgauge.warehouse.connection import reading, writing
 
 
 class Holdings(BaseModel):
+    """How much a warehouse holds. `start` and `end` are its first and last records' times."""
+
     format_version: int
     files: int
     turbines: int
@@ -21,6 +23,8 @@ class Holdings(BaseModel):
 
 
 class Run(BaseModel):
+    """One finished analysis: its answer in a sentence, and its report's path."""
+
     mlflow_run_id: str
     analysis: str
     finished_at: datetime
@@ -29,6 +33,7 @@ class Run(BaseModel):
 
 
 def holdings(path: Path) -> Holdings:
+    """Count the site's files, turbines and records."""
     with reading(path) as db:
         facts = db.sql(
             """SELECT (SELECT max(version) FROM meta.format) AS format_version,
@@ -43,6 +48,7 @@ def holdings(path: Path) -> Holdings:
 
 
 def record_run(path: Path, run: Run, *, request_json: str, result_json: str) -> None:
+    """Add the run to `results.runs`, with what was asked and what was answered."""
     with writing(path) as db:
         db.execute(
             "INSERT OR REPLACE INTO results.runs VALUES (?, ?, ?, ?, ?, ?, ?)",
