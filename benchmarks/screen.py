@@ -14,38 +14,45 @@ from windgauge.analyses.controls.screen import screen
 from windgauge.modelling.imputer import Imputer
 from windgauge.warehouse.snapshots import power_matrix
 
-K, LOOPED_SETS, TARGET_RATIO = 7, 1500, 100_000
+K = 7
+LOOPED_SETS = 1500  # enough to time the loop, which would take days over every set
+TARGET_RATIO = 100_000
 
 
 def main() -> None:
+    """Print both rates, and how far the two disagree on the best set, as JSON."""
     matrix = prepare(power_matrix(warehouse_of("farm52"), None, None), ControlsRequest(k=K)).matrix
     power = Imputer().fit_transform(matrix.power_kw)  # both sides get the same gap-free rows
-    turbines, total = range(power.shape[1]), power.sum(axis=1)
+    turbines = range(power.shape[1])
+    total = power.sum(axis=1)
     screen(gram_of(power, k=3), 3, allowed=turbines, keep=1, budget=10**9, seed=0)  # compiles
 
-    started, started_cpu = time.perf_counter(), time.process_time()
-    found = screen(gram_of(power, k=K), K, allowed=turbines, keep=20, budget=10**9, seed=0)
-    ours, ours_cpu = time.perf_counter() - started, time.process_time() - started_cpu
+    started = time.perf_counter()
+    started_cpu = time.process_time()
+    screened = screen(gram_of(power, k=K), K, allowed=turbines, keep=20, budget=10**9, seed=0)
+    screen_s = time.perf_counter() - started
+    screen_cpu_s = time.process_time() - started_cpu
 
     def unexplained(controls: list[int]) -> float:
         features = power[:, controls]
         rest = total - features.sum(axis=1)
-        miss = rest - LinearRegression().fit(features, rest).predict(features)
-        return float(miss.var() / total.var())
+        residuals = rest - LinearRegression().fit(features, rest).predict(features)
+        return float(residuals.var() / total.var())
 
-    rng, started = np.random.default_rng(0), time.perf_counter()
+    rng = np.random.default_rng(0)
+    started = time.perf_counter()
     for _ in range(LOOPED_SETS):
         unexplained(rng.choice(turbines, K, replace=False).tolist())
     loop_rate = LOOPED_SETS / (time.perf_counter() - started)
 
-    ratio = found.sets_searched / ours / loop_rate
+    ratio = screened.sets_searched / screen_s / loop_rate
     result = {
-        "sets": found.sets_searched,
-        "screen_s": round(ours, 3),
-        "screen_cpu_s": round(ours_cpu, 3),
+        "sets": screened.sets_searched,
+        "screen_s": round(screen_s, 3),
+        "screen_cpu_s": round(screen_cpu_s, 3),
         "loop_sets_per_s": round(loop_rate),
         "ratio": round(ratio),
-        "best_set_differs_by": abs(unexplained(list(found.sets[0])) - found.unexplained[0]),
+        "best_set_differs_by": abs(unexplained(list(screened.sets[0])) - screened.unexplained[0]),
         "target_met": ratio >= TARGET_RATIO,
     }
     print(json.dumps(result))

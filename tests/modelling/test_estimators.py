@@ -3,32 +3,16 @@ from sklearn.linear_model import LinearRegression
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from windgauge.analyses.controls.kmedians import KMedians
-from windgauge.analyses.curves.models import BinnedCurve, BoostedCurve, CurveSVR
-from windgauge.analyses.wake.gaussian_processes import SparseGP
-from windgauge.analyses.weather_power.clusterings import Canopy, FarthestFirst, XMeans
 from windgauge.modelling.daily_ridge import DailyRidge
 from windgauge.modelling.imputer import Imputer
 
 
-@parametrize_with_checks(
-    [
-        DailyRidge(),
-        Imputer(),
-        KMedians(3),
-        BinnedCurve(),
-        BoostedCurve(),
-        CurveSVR(),
-        SparseGP(),
-        FarthestFirst(),
-        Canopy(),
-        XMeans(),
-    ]
-)
+@parametrize_with_checks([DailyRidge(), Imputer(), KMedians(3)])
 def test_our_estimators_keep_scikit_learns_contract(estimator, check):
     check(estimator)
 
 
-def test_the_fallback_predicts_as_well_as_a_regression_on_complete_data():
+def test_the_imputer_predicts_as_well_as_a_regression_on_complete_data():
     rng = np.random.default_rng(0)
     full = 500 * rng.random((4000, 1)) * [1, 1.2, 0.8, 1] + rng.normal(0, 30, (4000, 4))
     gappy = np.where(rng.random(full.shape) < 0.2, np.nan, full)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Effort:
-    outer_folds: int
-    inner_folds: int
+    """How much work a nested search may do."""
+
+    outer_folds: int  # blocks of time that are held out in turn, to score the whole procedure
+    inner_folds: int  # blocks within each outer fold's training rows, to score the trials
     trials: int  # per tuned search and outer fold
     shortlist: int  # combinations that get tuned searches
     tuning_rows: int  # more training rows than this are thinned while tuning, never in a final fit

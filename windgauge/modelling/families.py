@@ -28,6 +28,8 @@ from windgauge.modelling.recipes import (
 
 @dataclass(frozen=True)
 class Family:
+    """A kind of model: how to build one, and which of its parameters are tuned over what."""
+
     build: Callable[[Params, int, int], Regressor]  # parameters, seed, training rows
     space: Mapping[str, BaseDistribution] = field(default_factory=dict)
     first: Params = field(default_factory=dict)  # a sound guess, always tried
@@ -35,28 +37,47 @@ class Family:
     by_day: bool = False  # judged by its error in daily means; never compare it with the others
 
 
+def _linear(params: Params, seed: int, rows: int) -> Regressor:
+    model: Regressor = LinearRegression()
+    return model
+
+
+def _ridge(params: Params, seed: int, rows: int) -> Regressor:
+    model: Regressor = make_pipeline(StandardScaler(), Ridge(**params))
+    return model
+
+
+def _lasso(params: Params, seed: int, rows: int) -> Regressor:
+    model: Regressor = make_pipeline(StandardScaler(), Lasso(**params, precompute=True))
+    return model
+
+
 SHARED_FAMILIES: dict[str, Family] = {
-    "linear": Family(lambda *_: LinearRegression()),
+    "linear": Family(build=_linear),
     "ridge": Family(
-        lambda params, *_: make_pipeline(StandardScaler(), Ridge(**params)),
-        {"alpha": FloatDistribution(1e-2, 1e4, log=True)},
-        {"alpha": 10.0},
+        build=_ridge,
+        space={"alpha": FloatDistribution(1e-2, 1e4, log=True)},
+        first={"alpha": 10.0},
     ),
     "lasso": Family(
-        lambda params, *_: make_pipeline(StandardScaler(), Lasso(**params, precompute=True)),
-        {"alpha": FloatDistribution(1e-2, 1e3, log=True)},
-        {"alpha": 1.0},
+        build=_lasso,
+        space={"alpha": FloatDistribution(1e-2, 1e3, log=True)},
+        first={"alpha": 1.0},
     ),
     "knn": Family(
-        knn,
-        {
+        build=knn,
+        space={
             "n_neighbors": IntDistribution(4, 60, log=True),
             "weights": CategoricalDistribution(["uniform", "distance"]),
             "p": IntDistribution(1, 2),
         },
-        {"n_neighbors": 25, "weights": "uniform", "p": 2},
+        first={"n_neighbors": 25, "weights": "uniform", "p": 2},
     ),
-    "lightgbm": Family(lambda params, seed, _: lightgbm(params, seed), TREE_SPACE, TREES),
+    "lightgbm": Family(
+        build=lambda params, seed, rows: lightgbm(params, seed),
+        space=TREE_SPACE,
+        first=TREES,
+    ),
 }
 
 
@@ -69,17 +90,18 @@ def family_named(name: str) -> Family:
     if name in SHARED_FAMILIES:
         return SHARED_FAMILIES[name]
     for analysis in analyses().values():
-        own: Mapping[str, Family] = (
-            analysis.part("families").FAMILIES if analysis.has("families") else {}
-        )
-        if name in own:
-            return own[name]
+        if not analysis.has("families"):
+            continue
+        families: Mapping[str, Family] = analysis.part("families").FAMILIES
+        if name in families:
+            return families[name]
     raise KeyError(f"No analysis has the model family {name!r}.")
 
 
 def fitted(
     family: str, params: Params, features: Floats, target: Floats, *, seed: int
 ) -> Regressor:
+    """A model of the named family, fitted to `features` (rows, columns) and `target` (rows,)."""
     model = family_named(family).build(params, seed, len(target))
     model.fit(features, target)
     return model

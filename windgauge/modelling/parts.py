@@ -17,8 +17,12 @@ from windgauge.modelling.search import Search
 from windgauge.modelling.stored import MODEL_FORMAT
 from windgauge.modelling.table_problem import TableProblem
 
+BAND_COLUMNS = ("p10_kw", "p50_kw", "p90_kw")
+
 
 class Part(BaseModel, frozen=True):
+    """How to fit one part, and the band around its predictions."""
+
     family: str
     params: Params
     columns: tuple[str, ...]
@@ -26,6 +30,8 @@ class Part(BaseModel, frozen=True):
 
 
 class PartsManifest(BaseModel, frozen=True):
+    """Everything about a `PartsModel` but its training rows: its `manifest.json`."""
+
     format: int = MODEL_FORMAT
     kind: Literal["parts"] = "parts"
     seed: int
@@ -36,6 +42,8 @@ class PartsManifest(BaseModel, frozen=True):
 
 @dataclass(frozen=True)
 class PartsModel:
+    """Named regressions of the same output, each fitted when it is first asked to predict."""
+
     manifest: PartsManifest
     training: Mapping[str, Floats]  # each part's columns, and then its target
     _fits: dict[str, Regressor] = field(default_factory=dict)
@@ -44,15 +52,21 @@ class PartsModel:
     def of(
         cls, problem: TableProblem, winners: Mapping[str, Search], **settings: float
     ) -> "PartsModel":
-        parts, training = {}, {}
+        """A part for each named search, with its best parameters on all rows.
+
+        The problem must keep its predictions, since the bands come from the held-out ones.
+        """
+        parts = {}
+        training = {}
         for name, search in winners.items():
             design = problem.designs[search.candidate.subject]
             rows = design.rows()
+            held_out_predictions, _ = problem.held_out(search)
             parts[name] = Part(
                 family=search.candidate.family,
                 params=search.stages[problem.final].best.params,
                 columns=design.columns,
-                band=Band.of(problem.held_out(search)[0], rows.target),
+                band=Band.of(held_out_predictions, rows.target),
             )
             training[name] = np.column_stack([rows.features, rows.target]).astype(np.float32)
         manifest = PartsManifest(
@@ -62,63 +76,87 @@ class PartsModel:
 
     def predict(self, name: str, table: pl.DataFrame) -> pl.DataFrame:
         """The prediction and its band; null on rows that lack one of the part's columns."""
-        part, output = self.manifest.parts[name], self.manifest.output
-        if name not in self._fits:
-            rows = self.training[name].astype(float)
-            self._fits[name] = fitted(
-                part.family, part.params, rows[:, :-1], rows[:, -1], seed=self.manifest.seed
-            )
+        part = self.manifest.parts[name]
+        regressor = self._regressor(name)
         features = table.select(part.columns).cast(pl.Float64).to_numpy()
-        whole, predicted = np.isfinite(features).all(axis=1), np.full(len(table), np.nan)
-        if whole.any():
-            predicted[whole] = self._fits[name].predict(features[whole])
-        columns = {output: predicted}
+        is_complete = np.isfinite(features).all(axis=1)
+        predicted = np.full(len(table), np.nan)
+        if is_complete.any():
+            predicted[is_complete] = regressor.predict(features[is_complete])
+        columns = {self.manifest.output: predicted}
         if part.band:
-            columns |= zip(
-                ("p10_kw", "p50_kw", "p90_kw"), part.band.around(predicted).T, strict=True
-            )
+            quantiles = part.band.around(predicted).T
+            columns.update(zip(BAND_COLUMNS, quantiles, strict=True))
         return pl.DataFrame(columns).fill_nan(None)
 
     def filled(self, name: str, table: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
-        """With usual values in the gaps of all but the first column; and the wholly empty ones."""
-        usual = self.training[name][:, 1:-1].mean(axis=0).tolist()
-        columns = dict(zip(self.manifest.parts[name].columns[1:], usual, strict=True))
-        lacking = [column for column in columns if not table[column].count()]
-        return table.with_columns(pl.col(c).fill_null(v) for c, v in columns.items()), lacking
+        """The table with training means in its gaps, and the columns that were wholly empty.
+
+        The part's first column is its main input, such as wind speed, and is never filled.
+        """
+        secondary_columns = self.manifest.parts[name].columns[1:]
+        features, _ = _features_and_target(self.training[name])
+        means = features[:, 1:].mean(axis=0).tolist()
+        empty_columns = [column for column in secondary_columns if table[column].count() == 0]
+        filled_table = table.with_columns(
+            pl.col(column).fill_null(mean)
+            for column, mean in zip(secondary_columns, means, strict=True)
+        )
+        return filled_table, empty_columns
 
     def example(self) -> pl.DataFrame:
-        tables = [
-            pl.DataFrame(
-                self.training[name][:1, :-1].astype(float), list(part.columns), orient="row"
-            ).select(pl.lit(name).alias("part"), pl.all())
-            for name, part in self.manifest.parts.items()
-        ]
-        return pl.concat(tables, how="diagonal").fill_null(0)
+        """A row of valid input for each part, for MLflow's signature."""
+        examples = []
+        for name, part in self.manifest.parts.items():
+            features, _ = _features_and_target(self.training[name])
+            first_row = pl.DataFrame(features[:1].astype(float), list(part.columns), orient="row")
+            examples.append(first_row.select(pl.lit(name).alias("part"), pl.all()))
+        return pl.concat(examples, how="diagonal").fill_null(0)
 
     def predict_table(self, table: pl.DataFrame) -> pl.DataFrame:
-        """For rows that name their `part`."""
-        groups = table.with_row_index().partition_by("part", as_dict=True)
-        found = [
+        """Predictions for rows that name their `part`, in the table's order."""
+        rows_by_part = table.with_row_index().partition_by("part", as_dict=True)
+        predictions = [
             self.predict(str(name), rows).with_columns(rows["index"])
-            for (name,), rows in groups.items()
+            for (name,), rows in rows_by_part.items()
         ]
-        return pl.concat(found).sort("index").drop("index")
+        return pl.concat(predictions).sort("index").drop("index")
 
     def output_names(self) -> list[str]:
-        has_band = any(part.band for part in self.manifest.parts.values())
-        return [self.manifest.output, *(("p10_kw", "p50_kw", "p90_kw") * has_band)]
+        """The columns that `predict_table` returns."""
+        names = [self.manifest.output]
+        if any(part.band for part in self.manifest.parts.values()):
+            names.extend(BAND_COLUMNS)
+        return names
 
     def save(self, folder: Path) -> None:
+        """Write the manifest and the training rows into a new folder."""
         folder.mkdir(parents=True)
         (folder / "manifest.json").write_text(self.manifest.model_dump_json(indent=2), "utf-8")
-        np.savez_compressed(
-            folder / "training.npz", *(self.training[n] for n in self.manifest.parts)
-        )
+        # By position, since a part's name may be any text.
+        arrays = [self.training[name] for name in self.manifest.parts]
+        np.savez_compressed(folder / "training.npz", *arrays)
 
     @classmethod
     def load(cls, folder: Path) -> "PartsModel":
+        """Read what `save` wrote."""
         manifest = PartsManifest.model_validate_json((folder / "manifest.json").read_bytes())
-        with np.load(folder / "training.npz") as stored:
-            return cls(
-                manifest, {name: stored[f"arr_{n}"] for n, name in enumerate(manifest.parts)}
+        with np.load(folder / "training.npz") as arrays:
+            training = {
+                name: arrays[f"arr_{position}"] for position, name in enumerate(manifest.parts)
+            }
+        return cls(manifest, training)
+
+    def _regressor(self, name: str) -> Regressor:
+        if name not in self._fits:
+            part = self.manifest.parts[name]
+            features, target = _features_and_target(self.training[name].astype(float))
+            self._fits[name] = fitted(
+                part.family, part.params, features, target, seed=self.manifest.seed
             )
+        return self._fits[name]
+
+
+def _features_and_target(training: Floats) -> tuple[Floats, Floats]:
+    """A part's training rows hold its target in their last column."""
+    return training[:, :-1], training[:, -1]

@@ -16,19 +16,32 @@ from sklearn.preprocessing import StandardScaler
 
 from windgauge.data.arrays import Floats
 
-Params = dict[str, Any]
+Params = dict[str, Any]  # a model's hyperparameters, by name
+
+HISTOGRAM_BINS = 63  # a quarter of LightGBM's default, for speed
+
+NETWORK_BATCH_ROWS = 256
+NETWORK_STEPS = 3000  # of gradient descent, so that training time hardly depends on the rows
+MIN_EPOCHS = 10
+MAX_EPOCHS = 200
+NETWORK_TOLERANCE = 1e-5  # on the standardised target's loss, which is small for a power curve
 
 
 class Regressor(Protocol):
-    def fit(self, features: Floats, target: Floats, /) -> Any: ...
-    def predict(self, features: Floats, /) -> Any: ...
+    """The part of scikit-learn's contract that a search relies on."""
+
+    def fit(self, features: Floats, target: Floats, /) -> Any:
+        """Learn `target` (rows,) from `features` (rows, columns)."""
+
+    def predict(self, features: Floats, /) -> Any:
+        """The expected target, of shape (rows,)."""
 
 
 def lightgbm(params: Params, seed: int) -> LGBMRegressor:
-    """On one core, since the fan-out runs a search on each."""
+    """Gradient-boosted trees. They use one core, since the fan-out runs a search on each."""
     return LGBMRegressor(
         **params,
-        max_bin=63,
+        max_bin=HISTOGRAM_BINS,
         importance_type="gain",
         n_jobs=1,
         random_state=seed,
@@ -39,29 +52,35 @@ def lightgbm(params: Params, seed: int) -> LGBMRegressor:
 
 
 def network(layers: tuple[int, ...], params: Params, seed: int, rows: int) -> Regressor:
-    """About 3,000 steps of training, however many the rows."""
-    batch = min(256, rows)
-    own = MLPRegressor(
+    """A multilayer perceptron on standardised features and target.
+
+    `layers` gives the width of each hidden layer. It gets about 3,000 steps of training, however
+    many the training `rows`.
+    """
+    batch_rows = min(NETWORK_BATCH_ROWS, rows)
+    epochs = NETWORK_STEPS * batch_rows // rows
+    perceptron = MLPRegressor(
         hidden_layer_sizes=layers,
-        batch_size=batch,
-        max_iter=max(10, min(200, 3000 * batch // rows)),
-        tol=1e-5,
+        batch_size=batch_rows,
+        max_iter=max(MIN_EPOCHS, min(MAX_EPOCHS, epochs)),
+        tol=NETWORK_TOLERANCE,
         random_state=seed,
         **params,
     )
     model: Regressor = TransformedTargetRegressor(
-        make_pipeline(StandardScaler(), own), transformer=StandardScaler()
+        make_pipeline(StandardScaler(), perceptron), transformer=StandardScaler()
     )
     return model
 
 
-def knn(params: Params, _: int, rows: int) -> Regressor:
-    model: Regressor = KNeighborsRegressor(
-        **params | {"n_neighbors": min(params["n_neighbors"], rows)}
-    )
+def knn(params: Params, seed: int, rows: int) -> Regressor:
+    """Nearest neighbours, of which there cannot be more than training `rows`. Nothing is random."""
+    neighbours = min(params["n_neighbors"], rows)
+    model: Regressor = KNeighborsRegressor(**(params | {"n_neighbors": neighbours}))
     return model
 
 
+# Each space is followed by the first guess that a search of it tries.
 TREE_SPACE = {
     "n_estimators": IntDistribution(50, 200, log=True),
     "learning_rate": FloatDistribution(0.04, 0.2, log=True),

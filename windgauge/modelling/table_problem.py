@@ -13,7 +13,7 @@ from windgauge.modelling.folds import Fold, time_folds, with_final
 from windgauge.modelling.recipes import Params
 from windgauge.modelling.search import Candidate, Rows, Search
 
-Subject = tuple[str, ...]
+Subject = tuple[str, ...]  # names what is modelled, such as a turbine and a set of inputs
 
 
 @dataclass(frozen=True)
@@ -25,17 +25,22 @@ class Design:
     target: str
 
     def rows(self) -> Rows:
-        table = self.table
-        features = table.select(self.columns).cast(pl.Float64).to_numpy()
-        return Rows(table["time"].to_numpy(), features, table[self.target].to_numpy().astype(float))
+        """The table as arrays."""
+        return Rows(
+            time=self.table["time"].to_numpy(),
+            features=self.table.select(self.columns).cast(pl.Float64).to_numpy(),
+            target=self.table[self.target].to_numpy().astype(float),
+        )
 
 
 @dataclass(frozen=True)
 class TableProblem:
+    """A `search.Problem` with a design for each subject."""
+
     designs: Mapping[Subject, Design]
     effort: Effort
     seed: int
-    forward: bool = False
+    forward: bool = False  # whether an outer fold trains only on its past
     keeps_predictions: bool = False
 
     @property
@@ -45,33 +50,42 @@ class TableProblem:
 
     @cached_property
     def fingerprint(self) -> str:
-        own = [(s, fingerprint(*vars(d.rows()).values())) for s, d in self.designs.items()]
-        return fingerprint(own, self.forward, self.keeps_predictions)
+        """A hash of every design's data, and of how they are split and kept."""
+        by_subject = []
+        for subject, design in self.designs.items():
+            rows = design.rows()
+            data_hash = fingerprint(rows.time, rows.features, rows.target, rows.groups)
+            by_subject.append((subject, data_hash))
+        return fingerprint(by_subject, self.forward, self.keeps_predictions)
 
     @property
     def time(self) -> Times:
+        """Every timestamp that any design has, sorted."""
         times = pl.concat(design.table["time"].unique() for design in self.designs.values())
         return times.unique().sort().to_numpy()
 
     def folds(self, subject: Subject) -> list[Fold]:
+        """The subject's stages: its outer folds, and then all its rows."""
         time = self.designs[subject].table["time"].to_numpy()
-        return with_final(time_folds(time, self.final, forward=self.forward), len(time))
+        outer_folds = time_folds(time, self.effort.outer_folds, forward=self.forward)
+        return with_final(outer_folds, len(time))
 
     def rows(self, subject: Subject, stage: int) -> tuple[Rows, Rows]:
-        rows, fold = self.designs[subject].rows(), self.folds(subject)[stage]
+        """The subject's training and test rows in that stage."""
+        rows = self.designs[subject].rows()
+        fold = self.folds(subject)[stage]
         return rows.at(fold.train), rows.at(fold.test)
 
     def candidate(self, subject: Subject, family: str, fixed: Params | None = None) -> Candidate:
+        """A candidate that competes in every stage."""
         stages = tuple(range(self.final + 1))
         return Candidate(subject=subject, family=family, stages=stages, fixed=fixed or {})
 
     def held_out(self, search: Search) -> tuple[Floats, Sequence[Fold]]:
         """Each row's prediction by a model that never saw it, or NaN; and the outer folds."""
         subject = search.candidate.subject
-        predicted, folds = (
-            np.full(len(self.designs[subject].table), np.nan),
-            self.folds(subject)[:-1],
-        )
-        for stage, fold in enumerate(folds):
+        outer_folds = self.folds(subject)[: self.final]
+        predicted = np.full(len(self.designs[subject].table), np.nan)
+        for stage, fold in enumerate(outer_folds):
             predicted[fold.test] = search.stages[stage].predictions()
-        return predicted, folds
+        return predicted, outer_folds

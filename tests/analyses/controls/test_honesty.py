@@ -20,17 +20,18 @@ def problem():
 
 
 def choices(problem, stage):
-    found = shortlist(problem, REQUEST, k=3, stage=stage)
+    listed = shortlist(problem, REQUEST, k=3, stage=stage)
     searches = [
         run_search(problem, Candidate(subject=controls, family=family, stages=(stage,)))
-        for controls in found.screened
+        for controls in listed.screened
         for family in FAMILIES
     ]
-    order = ranked(searches, stage, found.screened)
-    made = found.screened, found.clustered, [(s.candidate, s.stages[stage].trials) for s in order]
+    order = ranked(searches, stage, listed.screened)
+    made = listed.screened, listed.clustered, [(s.candidate, s.stages[stage].trials) for s in order]
     return made, order[0].held_out.rmse
 
 
+@pytest.mark.slow
 def test_scrambling_the_outer_test_block_changes_no_choice(problem):
     power, test = problem.matrix.power_kw.copy(), problem.stages[1].test
     power[test] = np.random.default_rng(0).permuted(power[test] * np.arange(1, 10), axis=0)
@@ -54,7 +55,7 @@ def test_a_controls_outage_loses_no_row_and_is_not_filled_from_the_rest(problem)
     controls, matrix = ("T01", "T02", "T03"), problem.matrix
     assert np.isnan(matrix.power_kw[:, :3]).any()
     other_rest = replace(matrix, power_kw=matrix.power_kw * ([1] * 3 + [2] * 6))
-    own, _ = problem.rows(controls, 3)
+    original, _ = problem.rows(controls, 3)
     other, _ = replace(problem, matrix=other_rest).rows(controls, 3)
-    assert len(own.target) == len(matrix.time)
-    assert (own.features == other.features).all()
+    assert len(original.target) == len(matrix.time)
+    assert (original.features == other.features).all()

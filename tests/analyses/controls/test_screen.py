@@ -1,3 +1,4 @@
+from functools import cache
 from itertools import combinations
 from math import comb
 
@@ -11,9 +12,14 @@ from windgauge.analyses.controls.screen import screen
 from windgauge.simulation.farm import simulate_farm
 
 
-def farm(turbines):
+@cache
+def simulated_power(turbines):
     scada = simulate_farm(seed=1, turbines=turbines, days=20, outage_share=0).scada
-    return power_matrix(scada).power_kw.copy()
+    return power_matrix(scada).power_kw
+
+
+def farm(turbines):
+    return simulated_power(turbines).copy()
 
 
 def screened(power, k, *, keep=1000, budget=10**9, allowed=None, include=()):
@@ -24,8 +30,8 @@ def screened(power, k, *, keep=1000, budget=10**9, allowed=None, include=()):
 
 def brute_force(power, controls):
     features, rest = power[:, controls], np.delete(power, controls, axis=1).sum(axis=1)
-    miss = rest - LinearRegression().fit(features, rest).predict(features)
-    return miss.var() / power.sum(axis=1).var()
+    residuals = rest - LinearRegression().fit(features, rest).predict(features)
+    return residuals.var() / power.sum(axis=1).var()
 
 
 @pytest.mark.parametrize("k", [1, 2, 3, 4, 6, 9])
@@ -36,10 +42,10 @@ def test_the_screen_equals_scikit_learn_with_collinear_and_dead_turbines(k):
     power[:, 3] = 0
     power[:, 9] = 750
     expected = {s: brute_force(power, list(s)) for s in combinations(range(10), k)}
-    found = screened(power, k)
-    assert found.exhaustive
-    assert found.sets_searched == comb(10, k)
-    assert dict(zip(found.sets, found.unexplained, strict=True)) == pytest.approx(
+    result = screened(power, k)
+    assert result.exhaustive
+    assert result.sets_searched == comb(10, k)
+    assert dict(zip(result.sets, result.unexplained, strict=True)) == pytest.approx(
         expected, abs=1e-7
     )
     best = screened(power, k, keep=3).unexplained
@@ -48,10 +54,10 @@ def test_the_screen_equals_scikit_learn_with_collinear_and_dead_turbines(k):
 
 def test_include_and_exclude_narrow_the_sets():
     power = farm(10)
-    found = screened(power, 4, allowed=[0, 1, 2, 3, 4, 6, 8, 9], include=[6])
-    assert found.sets_searched == len(found.sets) == comb(7, 3)
-    assert all(6 in s and not {5, 7} & {*s} for s in found.sets)
-    assert found.unexplained[0] == pytest.approx(brute_force(power, list(found.sets[0])))
+    result = screened(power, 4, allowed=[0, 1, 2, 3, 4, 6, 8, 9], include=[6])
+    assert result.sets_searched == len(result.sets) == comb(7, 3)
+    assert all(6 in s and not {5, 7} & {*s} for s in result.sets)
+    assert result.unexplained[0] == pytest.approx(brute_force(power, list(result.sets[0])))
 
 
 def test_past_the_budget_a_swap_search_finds_the_same_best_and_says_so():

@@ -6,7 +6,7 @@ from windgauge.analyses.controls import thesis
 from windgauge.modelling.metrics import pairwise_r2
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def power():
     """Three groups of four turbines, each group with a wind of its own."""
     rng = np.random.default_rng(0)
@@ -23,13 +23,18 @@ def test_pairwise_r2_equals_scikit_learns(power, intercept):
     assert r2[1, 6] == pytest.approx(model.score(both[:, [1]], both[:, 6]))
 
 
+@pytest.fixture(scope="module")
+def elbow_curves(power):
+    return thesis.elbow_curves(pairwise_r2(power, intercept=True), seed=0)
+
+
 @pytest.mark.parametrize("method", ["kmeans", "kmedians", "hierarchical"])
-def test_each_clustering_finds_the_planted_groups_and_their_number(power, method):
+def test_each_clustering_finds_the_planted_groups_and_their_number(power, elbow_curves, method):
     r2 = pairwise_r2(power, intercept=True)
     labels = thesis.clusters(r2, 3, method, seed=0).reshape(3, 4)
     assert (labels == labels[:, :1]).all()
     assert sorted(labels[:, 0]) == [0, 1, 2]
-    assert thesis.elbow(thesis.elbow_curves(r2, seed=0)[method]) == 3
+    assert thesis.elbow(elbow_curves[method]) == 3
 
 
 def test_the_sample_is_ten_thousand_different_sets_with_one_from_each_cluster():

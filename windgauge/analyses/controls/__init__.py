@@ -1,4 +1,10 @@
-"""Choosing control turbines, after Saraçoğlu (2020)."""
+"""Choosing control turbines, after Saraçoğlu (2020), "Prediction of Operational Improvements in
+Wind Power Plants".
+
+Controls go without an upgrade, so that they can tell what the rest of the farm would have made.
+`steps` has the order of work: `problem` picks the rows, `screen` scores every set with a linear
+model, `shortlist` passes the best on to tuned searches, and `choose` names the winner.
+"""
 
 from windgauge.analyses.controls.request import ControlsRequest
 from windgauge.analyses.controls.result import ControlsResult

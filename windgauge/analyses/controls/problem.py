@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from windgauge.analyses.controls.gram import farm_level, turbine_sizes
+from windgauge.analyses.controls.farm_level import farm_level, turbine_sizes
 from windgauge.analyses.controls.request import ControlsRequest
 from windgauge.data.arrays import Floats, fingerprint
 from windgauge.data.errors import InputError, listed
@@ -17,26 +17,31 @@ from windgauge.modelling.imputer import Imputer
 from windgauge.modelling.search import Rows
 
 QUORUM = 0.8  # of the turbines, valid at a time for it to be used
-MIN_ROWS = 200
-DEAD_SHARE = 0.02
+MIN_ROWS = 200  # fewer cannot fill the inner folds of every outer fold
+DEAD_SHARE = 0.02  # a turbine that produces at a smaller share of the times is left out
+SEASON = np.timedelta64(90, "D")
 
 
 @dataclass(frozen=True)
 class ControlsProblem:
-    matrix: PowerMatrix
-    stages: list[Fold]
+    """A `search.Problem` whose subjects are sets of controls, all scored on the same rows."""
+
+    matrix: PowerMatrix  # the live turbines, at the times that have a quorum
+    stages: list[Fold]  # the outer folds, and then all rows
     effort: Effort
     seed: int
-    rows_total: int
+    rows_total: int  # before any time was left out
     warnings: list[str]
     keeps_predictions: bool = False
 
     @cached_property
     def fingerprint(self) -> str:
+        """A hash of the data, by which a finished search is recognised."""
         return fingerprint("controls", self.matrix.fingerprint)
 
     @cached_property
     def _sizes(self) -> list[Floats]:
+        """The turbines' sizes in each stage, from its training rows alone."""
         return [turbine_sizes(self.matrix.power_kw[stage.train]) for stage in self.stages]
 
     def columns(self, controls: tuple[str, ...], stage: int) -> tuple[Floats, Floats]:
@@ -44,63 +49,87 @@ class ControlsProblem:
         return controls_and_rest(self.matrix, controls, self._sizes[stage])
 
     def rows(self, subject: tuple[str, ...], stage: int) -> tuple[Rows, Rows]:
-        controls, rest = self.columns(subject, stage)
-        train, test = self.stages[stage].train, self.stages[stage].test
-        filled, time = Imputer().fit(controls[train]).transform(controls), self.matrix.time
-        return Rows(time[train], filled[train], rest[train]), Rows(
-            time[test], filled[test], rest[test]
-        )
+        """The stage's training and test rows, with the controls' gaps imputed from each other."""
+        controls_kw, rest_kw = self.columns(subject, stage)
+        fold = self.stages[stage]
+        imputer = Imputer().fit(controls_kw[fold.train])
+        all_rows = Rows(self.matrix.time, imputer.transform(controls_kw), rest_kw)
+        return all_rows.at(fold.train), all_rows.at(fold.test)
 
 
 def controls_and_rest(
     matrix: PowerMatrix, controls: tuple[str, ...], sizes: Floats
 ) -> tuple[Floats, Floats]:
-    """An absent turbine of the rest counts as the others of the rest do, never as a control."""
-    chosen = [matrix.turbines.index(name) for name in controls]
-    rest = np.setdiff1d(np.arange(len(matrix.turbines)), chosen)
-    power, sizes = matrix.power_kw[:, rest], sizes[rest]
-    absent = np.isnan(power) @ sizes
-    total = np.nansum(power, axis=1, dtype=float) + farm_level(power, sizes) * absent
-    return matrix.power_kw[:, chosen], total
+    """The controls' power, (times, controls), and the total of the rest, (times,), in kW.
+
+    An absent turbine of the rest counts as the others of the rest do, scaled by `sizes`. It never
+    counts as a control does, which would put the inputs into the target.
+    """
+    control_columns = [matrix.turbines.index(name) for name in controls]
+    rest_columns = np.setdiff1d(np.arange(len(matrix.turbines)), control_columns)
+    rest_kw = matrix.power_kw[:, rest_columns]
+    rest_sizes = sizes[rest_columns]
+    absent_size = np.isnan(rest_kw) @ rest_sizes
+    absent_kw = farm_level(rest_kw, rest_sizes) * absent_size
+    total_kw = np.nansum(rest_kw, axis=1, dtype=float) + absent_kw
+    return matrix.power_kw[:, control_columns], total_kw
 
 
 def prepare(matrix: PowerMatrix, request: ControlsRequest) -> ControlsProblem:
+    """Leave out dead turbines and times with too many out, and cut the rest into folds.
+
+    Raises `InputError` if what remains cannot answer the request.
+    """
     request.check(matrix.turbines)
-    valid = np.isfinite(matrix.power_kw)
-    alive = (matrix.power_kw > 0).mean(axis=0) >= DEAD_SHARE
-    names = tuple(name for name, lives in zip(matrix.turbines, alive, strict=True) if lives)
-    dead, warnings = sorted({*matrix.turbines} - {*names}), []
-    if needed := [name for name in request.include if name in dead]:
-        raise InputError(f"{listed(needed)} hardly ran in this period. Drop it from --include.")
-    if len(names) < 2:
-        raise InputError("Fewer than two turbines ran in this period. Choose another period.")
+    warnings = []
+
+    is_alive = (matrix.power_kw > 0).mean(axis=0) >= DEAD_SHARE
+    names = tuple(name for name, alive in zip(matrix.turbines, is_alive, strict=True) if alive)
+    dead = sorted(set(matrix.turbines) - set(names))
+    _check_without_dead_turbines(request, names, dead)
     if dead:
         warnings.append(f"Left out, with almost no valid production: {listed(dead)}.")
-    request.model_copy(update={"exclude": [n for n in request.exclude if n in names]}).check(names)
 
-    running = valid[:, alive].sum(axis=1)
-    usual = ceil(QUORUM * len(names))
+    valid_counts = np.isfinite(matrix.power_kw)[:, is_alive].sum(axis=1)
+    usual_quorum = ceil(QUORUM * len(names))
+    attainable_quorum = min(usual_quorum, int(np.median(valid_counts)))
     # More than k must be valid, so that every set has something left to predict.
-    quorum = max(min(usual, int(np.median(running))), request.k[-1] + 1)
-    if quorum < usual:
+    quorum = max(attainable_quorum, max(request.k) + 1)
+    if quorum < usual_quorum:
         warnings.append(
             f"Turbines are often out, so a time is used when {quorum} of {len(names)} are valid."
         )
-    used = running >= quorum
+    used = valid_counts >= quorum
     if used.sum() < MIN_ROWS:
         raise InputError(
             f"There is too little data for the folds: {used.sum()} timestamps have {quorum} or "
             f"more valid turbines, and {MIN_ROWS} are needed. Load more data, widen --start and "
             "--end, or lower --k."
         )
-    time, effort = matrix.time[used], EFFORTS[request.effort]
-    if time[-1] - time[0] < np.timedelta64(90, "D"):
+
+    time = matrix.time[used]
+    effort = EFFORTS[request.effort]
+    if time[-1] - time[0] < SEASON:
         warnings.append("The data span under three months: the choice may not suit other seasons.")
     return ControlsProblem(
-        matrix=PowerMatrix(time, names, matrix.power_kw[np.ix_(used, alive)]),
+        matrix=PowerMatrix(time, names, matrix.power_kw[np.ix_(used, is_alive)]),
         stages=with_final(time_folds(time, effort.outer_folds), len(time)),
         effort=effort,
         seed=request.seed,
         rows_total=len(matrix.time),
         warnings=warnings,
     )
+
+
+def _check_without_dead_turbines(
+    request: ControlsRequest, alive: tuple[str, ...], dead: list[str]
+) -> None:
+    dead_but_included = [name for name in request.include if name in dead]
+    if dead_but_included:
+        raise InputError(
+            f"{listed(dead_but_included)} hardly ran in this period. Drop it from --include."
+        )
+    if len(alive) < 2:
+        raise InputError("Fewer than two turbines ran in this period. Choose another period.")
+    still_excluded = [name for name in request.exclude if name in alive]
+    request.model_copy(update={"exclude": still_excluded}).check(alive)

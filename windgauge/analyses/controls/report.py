@@ -7,57 +7,77 @@ import polars as pl
 from matplotlib.axes import Axes
 
 from windgauge.analyses.controls.choose import ControlsStudy, HeldOut
-from windgauge.analyses.controls.result import ControlsResult
+from windgauge.analyses.controls.result import ControlsResult, SizeStep
 from windgauge.data.arrays import Floats
 from windgauge.report.drawing import BLUE, GREEN, GREY, ORANGE, legend_above, picture
 from windgauge.report.page import Section, Table
 from windgauge.report.site import farm_map
 
+SQUARE_INCHES = (5.6, 4.8)
+WIDE_INCHES = (7, 3.4)
+MAX_LABELLED_TURBINES = 25  # on a heat map of more, only the controls are named
+MAX_SCATTER_POINTS = 15_000
+
 
 def sections(study: ControlsStudy, layout: pl.DataFrame) -> list[Section]:
-    result = study.result
-    drawn = farm_map(
-        layout.filter(pl.col("turbine").is_in(study.turbines)), {"control": result.controls}
-    )
-    return [
-        Section(
-            "Where the controls stand",
-            "Leave the marked turbines untouched, and upgrade the others."
-            if drawn
-            else "There is no map, since the site has no turbine list with positions.",
-            drawn,
-        ),
-        *([_sizes(result)] if len(result.by_k) > 1 else []),
-        Section(
-            "How alike the turbines are",
-            "R² of predicting one turbine's power (column) from another's (row), by cluster.",
-            [
-                picture(name, title, partial(_heat_map, study, r2, title), (5.6, 4.8))
-                for name, title, r2 in (
-                    ("r2", "R² with intercept", study.r2),
-                    ("r2_origin", "R² without intercept", study.r2_without_intercept),
-                )
-            ],
-        ),
-        Section(
-            "The elbow",
-            f"Clustering that matrix stops paying at about {result.elbow_clusters} clusters. The "
-            f"baseline takes one control from each of {result.k}, as Saraçoğlu (2020) does, and "
-            f"picks {', '.join(result.clustered.controls)} out of "
-            f"{result.clustered.sets_searched:,} such sets.",
-            [picture("elbow", "Spread within clusters", partial(_elbow, study), (7, 3.4))],
-        ),
-        _ranking(result),
-        Section(
-            "Predicted against measured",
-            "Every point is held out: the controls, the model and its settings that predict it "
-            "were all chosen without its block of time.",
-            [picture("predicted", "Predicted against measured", partial(_fit, study.held_out))],
-        ),
+    """The report's sections, in order. `layout` has the turbines' positions."""
+    parts = [_map_section(study, layout)]
+    if len(study.result.by_k) > 1:
+        parts.append(_sizes_section(study.result))
+    parts.append(_likeness_section(study))
+    parts.append(_elbow_section(study))
+    parts.append(_ranking_section(study.result))
+    parts.append(_held_out_section(study.held_out))
+    return parts
+
+
+def _map_section(study: ControlsStudy, layout: pl.DataFrame) -> Section:
+    used_layout = layout.filter(pl.col("turbine").is_in(study.turbines))
+    maps = farm_map(used_layout, {"control": study.result.controls})
+    if maps:
+        text = "Leave the marked turbines untouched, and upgrade the others."
+    else:
+        text = "There is no map, since the site has no turbine list with positions."
+    return Section("Where the controls stand", text, maps)
+
+
+def _likeness_section(study: ControlsStudy) -> Section:
+    heat_maps = [
+        picture(name, title, partial(_draw_heat_map, study, r2, title), SQUARE_INCHES)
+        for name, title, r2 in (
+            ("r2", "R² with intercept", study.r2),
+            ("r2_origin", "R² without intercept", study.r2_without_intercept),
+        )
     ]
+    return Section(
+        "How alike the turbines are",
+        "R² of predicting one turbine's power (column) from another's (row), by cluster.",
+        heat_maps,
+    )
 
 
-def _sizes(result: ControlsResult) -> Section:
+def _elbow_section(study: ControlsStudy) -> Section:
+    result = study.result
+    return Section(
+        "The elbow",
+        f"Clustering that matrix stops paying at about {result.elbow_clusters} clusters. The "
+        f"baseline takes one control from each of {result.k}, as Saraçoğlu (2020) does, and "
+        f"picks {', '.join(result.clustered.controls)} out of "
+        f"{result.clustered.sets_searched:,} such sets.",
+        [picture("elbow", "Spread within clusters", partial(_draw_elbow, study), WIDE_INCHES)],
+    )
+
+
+def _held_out_section(held_out: HeldOut) -> Section:
+    return Section(
+        "Predicted against measured",
+        "Every point is held out: the controls, the model and its settings that predict it "
+        "were all chosen without its block of time.",
+        [picture("predicted", "Predicted against measured", partial(_draw_held_out, held_out))],
+    )
+
+
+def _sizes_section(result: ControlsResult) -> Section:
     steps = result.by_k
 
     def draw(axes: Axes) -> None:
@@ -73,24 +93,28 @@ def _sizes(result: ControlsResult) -> Section:
             step.k,
             ", ".join(step.controls),
             f"{step.rmse_kw:,.0f}",
-            f"{100 * (step.rmse_kw / before.rmse_kw - 1):+.0f} %"
-            if before and before.rmse_kw
-            else "",
+            _change_in_rmse(previous, step),
             f"{step.r2:.4f}",
             "" if step.drift_pct is None else f"{step.drift_pct:.2f}",
         ]
-        for before, step in zip([None, *steps], steps, strict=False)
+        for previous, step in zip([None, *steps], steps, strict=False)
     ]
     return Section(
         "What each further control buys",
         "Each control is a turbine that goes without the upgrade. Part of the fall in kW comes "
         "from having fewer turbines left to predict; R² and the drift are free of that.",
-        [picture("sizes", "Error against the number of controls", draw, (7, 3.4))],
+        [picture("sizes", "Error against the number of controls", draw, WIDE_INCHES)],
         Table(["K", "Controls", "RMSE (kW)", "Change", "R²", "Monthly drift (%)"], rows),
     )
 
 
-def _ranking(result: ControlsResult) -> Section:
+def _change_in_rmse(previous: SizeStep | None, step: SizeStep) -> str:
+    if previous is None or previous.rmse_kw == 0:
+        return ""
+    return f"{100 * (step.rmse_kw / previous.rmse_kw - 1):+.0f} %"
+
+
+def _ranking_section(result: ControlsResult) -> Section:
     rows = [
         [
             pair.rank,
@@ -114,17 +138,23 @@ def _ranking(result: ControlsResult) -> Section:
     )
 
 
-def _heat_map(study: ControlsStudy, r2: Floats, title: str, axes: Axes) -> None:
+def _draw_heat_map(study: ControlsStudy, r2: Floats, title: str, axes: Axes) -> None:
     order = np.argsort(study.clusters, kind="stable")
     image = axes.imshow(r2[np.ix_(order, order)], cmap="viridis", interpolation="none")
     axes.figure.colorbar(image, ax=axes, label=title, shrink=0.8)
-    names = [study.turbines[j] for j in order]
-    shown = [j for j, name in enumerate(names) if len(names) <= 25 or name in study.result.controls]
-    axes.set_xticks(shown, [names[j] for j in shown], rotation=90, fontsize=8)
-    axes.set_yticks(shown, [names[j] for j in shown], fontsize=8)
+    names = [study.turbines[column] for column in order]
+    all_names_fit = len(names) <= MAX_LABELLED_TURBINES
+    ticks = [
+        position
+        for position, name in enumerate(names)
+        if all_names_fit or name in study.result.controls
+    ]
+    labels = [names[position] for position in ticks]
+    axes.set_xticks(ticks, labels, rotation=90, fontsize=8)
+    axes.set_yticks(ticks, labels, fontsize=8)
 
 
-def _elbow(study: ControlsStudy, axes: Axes) -> None:
+def _draw_elbow(study: ControlsStudy, axes: Axes) -> None:
     styles = zip((BLUE, ORANGE, GREEN), ("o-", "s--", "^:"), strict=True)
     for (method, curve), (colour, line) in zip(study.elbow_curves.items(), styles, strict=True):
         axes.plot(range(1, len(curve) + 1), curve, line, color=colour, label=method)
@@ -134,9 +164,10 @@ def _elbow(study: ControlsStudy, axes: Axes) -> None:
     legend_above(axes)
 
 
-def _fit(held_out: HeldOut, axes: Axes) -> None:
-    every = 1 + len(held_out.measured_kw) // 15_000
-    measured, predicted = held_out.measured_kw[::every], held_out.predicted_kw[::every]
+def _draw_held_out(held_out: HeldOut, axes: Axes) -> None:
+    stride = 1 + len(held_out.measured_kw) // MAX_SCATTER_POINTS
+    measured = held_out.measured_kw[::stride]
+    predicted = held_out.predicted_kw[::stride]
     axes.scatter(measured, predicted, s=4, color=BLUE, alpha=0.25, linewidths=0, rasterized=True)
     axes.axline((0, 0), slope=1, color=ORANGE, linewidth=1)
     axes.set(xlabel="Measured, rest of the farm (kW)", ylabel="Predicted (kW)")

@@ -19,6 +19,8 @@ class Choice(BaseModel, frozen=True):
 
 
 class SizeStep(Choice, frozen=True):
+    """The screen's pick of `k` controls, beside the one-per-cluster baseline's."""
+
     k: int
     exhaustive: bool
     clustered: Choice
@@ -38,6 +40,8 @@ class Pair(BaseModel, frozen=True):
 
 
 class ControlsResult(Answer, SizeStep, frozen=True):
+    """The pick for the largest size that was asked for, with every size in `by_k`."""
+
     rows_used: int
     rows_total: int
     turbines_used: int
@@ -47,10 +51,15 @@ class ControlsResult(Answer, SizeStep, frozen=True):
     elbow_clusters: int
 
     def sentence(self) -> str:
+        """The answer in one sentence."""
         *others, last = self.controls
-        names = f"{', '.join(others)} and {last}" if others else last
+        if others:
+            names = f"{', '.join(others)} and {last}"
+            role = "controls: they predict"
+        else:
+            names = last
+            role = "the control: it predicts"
         rest = self.turbines_used - self.k
-        role = "controls: they predict" if others else "the control: it predicts"
         target = f"the total of the other {rest} turbines" if rest > 1 else "the other turbine"
         return (
             f"Keep {names} as {role} {target} with "
@@ -58,17 +67,19 @@ class ControlsResult(Answer, SizeStep, frozen=True):
         )
 
     def facts(self) -> dict[str, str]:
-        how = "all there are" if self.exhaustive else "swap search, not exhaustive"
+        """The figures shown under that sentence, by their labels."""
+        search_kind = "all there are" if self.exhaustive else "swap search, not exhaustive"
         drift = "too few months to tell" if self.drift_pct is None else f"{self.drift_pct:.2f} %"
         return {
             "Model": f"{self.model}, R² {self.r2:.4f}",
             "Monthly drift": drift,
-            "Sets searched": f"{self.sets_searched:,} ({how})",
+            "Sets searched": f"{self.sets_searched:,} ({search_kind})",
             "One-per-cluster baseline": f"{self.clustered.rmse_kw:,.0f} kW",
             "Timestamps used": f"{self.rows_used:,} of {self.rows_total:,}",
         }
 
     def metrics(self) -> dict[str, float]:
+        """The numbers that MLflow tracks."""
         names = {"k", "rmse_kw", "r2", "drift_pct", "sets_searched", "search_seconds", "rows_used"}
-        own = self.model_dump(include=names, exclude_none=True)
-        return own | {"clustered_rmse_kw": self.clustered.rmse_kw}
+        headline = self.model_dump(include=names, exclude_none=True)
+        return headline | {"clustered_rmse_kw": self.clustered.rmse_kw}

@@ -11,6 +11,7 @@ from windgauge.analyses.runner import Findings, Runner
 
 
 def run(runner: Runner, request: ControlsRequest) -> Findings[ControlsResult]:
+    """Choose the controls for each size in `request.k`. The largest size is the answer."""
     matrix = runner.step("fetch the power matrix", runner.data.power_matrix, *request.period())
     problem = runner.step("cut the folds", prepare, matrix, request)
     runner.track(problem.matrix)
@@ -26,15 +27,16 @@ def _screen(
     runner: Runner, problem: ControlsProblem, request: ControlsRequest, k: int
 ) -> list[Shortlist]:
     """The best sets of `k` in each outer fold, and then on all the data."""
-    stages = len(problem.stages)
+    stage_count = len(problem.stages)
+    label = f"Screening sets of {k}, in {stage_count - 1} folds and on all data"
     shortlists = []
-    with runner.progress(f"Screening sets of {k}, in {stages - 1} folds and on all data") as show:
+    with runner.progress(label) as show_progress:
 
-        def advance(stage: int, done: int, total: int) -> None:
-            show(stage * total + done, stages * total)
+        def show_stage_progress(stage: int, done: int, total: int) -> None:
+            show_progress(stage * total + done, stage_count * total)
 
-        for stage in range(stages):
-            progress = partial(advance, stage)
+        for stage in range(stage_count):
+            progress = partial(show_stage_progress, stage)
             shortlists.append(shortlist(problem, request, k=k, stage=stage, progress=progress))
-            progress(1, 1)
+            progress(1, 1)  # a screen of small sets reports no progress itself
     return shortlists
