@@ -6,19 +6,23 @@ from pydantic import BaseModel
 
 from windgauge.cleaning.exclusions import NumberedExclusion
 
-Interval = tuple[float, float]
+Interval = tuple[float, float]  # the low end, and the high end
 
 
 def amount(value: float) -> str:
-    """For a 5 kW turbine as for a 5 MW one."""
+    """A number with at least three significant digits, for a 5 kW turbine as for a 5 MW one."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def span(interval: Interval, form: str = "+.2f") -> str:
-    return f"{interval[0]:{form}} to {interval[1]:{form}}"
+    """An interval in words, such as "-0.10 to +1.25". `form` is each end's format."""
+    low, high = interval
+    return f"{low:{form}} to {high:{form}}"
 
 
 class Answer(BaseModel, frozen=True):
+    """The base of every result. The terminal, the report and MLflow each show a view of it."""
+
     site: str = ""
     report: str = ""
     mlflow_run_id: str = ""

@@ -18,14 +18,21 @@ def fingerprint(*parts: object) -> str:
     for part in parts:
         if isinstance(part, np.ndarray):
             digest.update(repr(part.shape).encode())
-            digest.update(np.ascontiguousarray(part).reshape(-1).view(np.uint8).data)
+            as_bytes = np.ascontiguousarray(part).reshape(-1).view(np.uint8)
+            digest.update(as_bytes.data)
         else:
             digest.update(repr(part).encode())
     return digest.hexdigest()[:16]
 
 
 def row_medians(values: Floats) -> Floats:
-    """Each row's median without its NaNs, or NaN. Far quicker than `nanmedian`, and silent."""
-    ordered, last = np.sort(values, axis=1), np.isfinite(values).sum(axis=1) - 1
+    """Each row's median without its NaNs, or NaN. Far quicker than `nanmedian`, and silent.
+
+    `values` has shape (rows, columns), and the result (rows,).
+    """
+    ordered = np.sort(values, axis=1)  # NaNs sort to the end
+    counts = np.isfinite(values).sum(axis=1)
     rows = np.arange(len(values))
-    return np.asarray((ordered[rows, last // 2] + ordered[rows, (last + 1) // 2]) / 2)
+    lower_middle = ordered[rows, (counts - 1) // 2]
+    upper_middle = ordered[rows, counts // 2]
+    return np.asarray((lower_middle + upper_middle) / 2)

@@ -17,6 +17,15 @@ LIKE_RATIO = 1.34  # gaps are alike within this factor: more than jitter gives, 
 STEADY_SHARE = 0.2  # where fewer gaps than this are in such runs, the runs may be chance
 LONGEST_STEP_S = 86_400.0
 HOLE_STEPS = 144  # a longer silence ends a stretch, so that it does not count as covered time
+SHORT_GAP_QUANTILE = (
+    0.25  # a gap this far up the order is one step, though many records are missing
+)
+REGULAR_SHARE = 0.9  # of the gaps must be whole steps, for a step without runs to be believed
+ROUND_UNITS_S = (1, 5, 60, 300, 1800)  # loggers are set to multiples of these; the largest wins
+ROUNDING_SHARE = 0.04  # how far jitter may move a mean step from its round figure
+SHORTEST_STEP_S = 0.001
+WHOLE_MINUTES_FROM_S = 300  # the phase of a step this long is rounded to minutes, not to seconds
+FLOAT_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -38,12 +47,12 @@ def stretches(stamps_s: Floats) -> list[Stretch]:
     changes_step = np.diff(steps_s) != 0
     is_hole = np.diff(stamps_s) > HOLE_STEPS * steps_s[:-1]
     edges = [0, *(np.flatnonzero(changes_step | is_hole) + 1).tolist(), len(stamps_s)]
-    found = []
+    split = []
     for first, stop in pairwise(edges):
         step_s = float(steps_s[first])
         phase_s = _phase_s(stamps_s[first:stop], step_s)
-        found.append(Stretch(first, stop - 1, step_s, phase_s, is_steady))
-    return found
+        split.append(Stretch(first, stop - 1, step_s, phase_s, is_steady))
+    return split
 
 
 def record_steps_s(stamps_s: Floats) -> tuple[Floats, bool]:
@@ -61,14 +70,17 @@ def record_steps_s(stamps_s: Floats) -> tuple[Floats, bool]:
     records = np.arange(len(stamps_s))
     run_before = (np.searchsorted(in_run, records, side="right") - 1).clip(0)
     run_after = np.searchsorted(in_run, records).clip(max=len(in_run) - 1)
-    return np.minimum(run_steps_s[in_run[run_before]], run_steps_s[in_run[run_after]]), True
+    step_before_s = run_steps_s[in_run[run_before]]
+    step_after_s = run_steps_s[in_run[run_after]]
+    return np.minimum(step_before_s, step_after_s), True
 
 
 def usual_step_s(gaps_s: Floats) -> float:
-    """The mean of the short gaps: the longer ones are missing records."""
-    short_s = np.quantile(gaps_s, 0.25, method="lower")
+    """The step in seconds, as the mean of the short gaps: the longer ones are missing records."""
+    short_s = np.quantile(gaps_s, SHORT_GAP_QUANTILE, method="lower")
     is_like = (gaps_s < short_s * LIKE_RATIO) & (gaps_s > short_s / LIKE_RATIO)
-    return float(_rounded_s(np.array([gaps_s[is_like].mean()]))[0])
+    mean_s = gaps_s[is_like].mean()
+    return float(_rounded_s(np.array([mean_s]))[0])
 
 
 def _steady_steps_s(gaps_s: Floats) -> Floats:
@@ -83,25 +95,31 @@ def _steady_steps_s(gaps_s: Floats) -> Floats:
 
 def _rounded_s(steps_s: Floats) -> Floats:
     """To the round figure that a logger would be set to, where one is within jitter's reach."""
-    rounded_s = np.maximum(steps_s.round(3), 0.001)
-    for unit_s in (1, 5, 60, 300, 1800):
+    rounded_s = np.maximum(steps_s.round(3), SHORTEST_STEP_S)
+    for unit_s in ROUND_UNITS_S:
         whole_s = np.round(steps_s / unit_s) * unit_s
-        rounded_s = np.where(np.abs(whole_s - steps_s) <= 0.04 * steps_s, whole_s, rounded_s)
+        is_near = np.abs(whole_s - steps_s) <= ROUNDING_SHARE * steps_s
+        rounded_s = np.where(is_near, whole_s, rounded_s)
     return rounded_s
 
 
 def _keeps_to(gaps_s: Floats, step_s: float) -> bool:
     """Whether nearly every gap is a whole number of steps, as where many records are missing."""
     off_steps = np.abs(gaps_s / step_s - np.round(gaps_s / step_s))
-    is_regular = np.mean(off_steps <= 2 * SNAP_SHARE) >= 0.9
+    is_regular = np.mean(off_steps <= 2 * SNAP_SHARE) >= REGULAR_SHARE
     return bool(is_regular and len(gaps_s) >= 2 * STEADY_GAPS and step_s <= LONGEST_STEP_S)
 
 
 def _phase_s(stamps_s: Floats, step_s: float) -> float:
-    """Zero for stamps near whole steps; 1800 for hourly ones at half past."""
-    angle = 2 * np.pi * (stamps_s % step_s) / step_s
-    turns = np.arctan2(np.sin(angle).mean(), np.cos(angle).mean()) / (2 * np.pi)
-    if abs(turns) <= SNAP_SHARE + 1e-9:
+    """Zero for stamps near whole steps; 1800 for hourly ones at half past.
+
+    It is a circular mean, since a stamp just before a whole step is close to one just after it.
+    """
+    angles_rad = 2 * np.pi * (stamps_s % step_s) / step_s
+    mean_angle_rad = np.arctan2(np.sin(angles_rad).mean(), np.cos(angles_rad).mean())
+    phase_steps = mean_angle_rad / (2 * np.pi)
+    if abs(phase_steps) <= SNAP_SHARE + FLOAT_TOLERANCE:
         return 0.0
-    unit_s = 60 if step_s >= 300 else 1
-    return float(round(turns % 1 * step_s / unit_s) * unit_s % step_s)
+    phase_s = phase_steps % 1 * step_s
+    unit_s = 60 if step_s >= WHOLE_MINUTES_FROM_S else 1
+    return float(round(phase_s / unit_s) * unit_s % step_s)

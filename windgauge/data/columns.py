@@ -1,5 +1,6 @@
-"""The canonical columns of SCADA records and turbine lists."""
+"""The canonical columns of each kind of table. A name ends in its unit, where it has one."""
 
+# A turbine's records: its numbers, and its true-or-false states.
 MEASURES = (
     "power_kw",
     "wind_speed_ms",
@@ -14,6 +15,8 @@ MEASURES = (
 )
 FLAGS = ("is_normal", "upgrade_on")
 SCADA = ("time", "turbine", *MEASURES, *FLAGS)
+
+# The weather at a farm, from outside its turbines.
 WEATHER = (
     "wind_speed_ms",
     "wind_speed_std_ms",
@@ -22,6 +25,8 @@ WEATHER = (
     "temperature_c",
     "pressure_hpa",
 )
+
+# A weather station's records. The last four say whether that weather occurred.
 OBSERVATIONS = (
     "irradiance_w_m2",
     "cloud_oktas",
@@ -40,5 +45,9 @@ OBSERVATIONS = (
     "snow",
     "ice",
 )
+
+# An entry in an event log.
 EVENT = ("start", "end", "severity", "message")
+
+# The turbine list. `x_m` runs east, and `y_m` north.
 TURBINE_FACTS = ("x_m", "y_m", "latitude", "longitude", "rotor_diameter_m", "rated_power_kw")

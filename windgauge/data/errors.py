@@ -24,12 +24,15 @@ def listed(names: Iterable[object], *, most: int = 12) -> str:
 def require_known(
     names: Iterable[str], turbines: Iterable[str], *, option: str, kind: str = "turbine"
 ) -> None:
-    """Refuse a turbine that the site does not have."""
+    """Refuse any of `names` that is not among the site's `turbines`, and suggest the nearest.
+
+    For the message, `option` is where the user gave the names, and `kind` is what they name.
+    """
     known = list(turbines)
     for name in names:
         if name not in known:
-            close = get_close_matches(name, known, n=1)
-            hint = f" Did you mean {close[0]!r}?" if close else ""
+            near_matches = get_close_matches(name, known, n=1)
+            hint = f" Did you mean {near_matches[0]!r}?" if near_matches else ""
             raise InputError(
                 f"{option} names an unknown {kind}, {name!r}.{hint} Choose from: {listed(known)}."
             )

@@ -14,24 +14,29 @@ from windgauge.data.arrays import Floats, Mask, Times, fingerprint
 class PowerMatrix:
     """Power by time and turbine, NaN wherever a record is absent or not valid."""
 
-    time: Times
+    time: Times  # shape (times,), in UTC
     turbines: tuple[str, ...]
-    power_kw: Floats
+    power_kw: Floats  # shape (times, turbines)
 
     def at(self, rows: Mask) -> Self:
-        """Only these times."""
+        """Only the times where `rows` is true, in every array, a subclass's too."""
         if rows.all():
             return self
-        values: dict[str, Any] = {field.name: getattr(self, field.name) for field in fields(self)}
-        values |= {k: v[rows] for k, v in values.items() if isinstance(v, np.ndarray)}
-        return replace(self, **values)
+        selected: dict[str, Any] = {}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, np.ndarray):
+                selected[field.name] = value[rows]
+        return replace(self, **selected)
 
     @cached_property
     def fingerprint(self) -> str:
+        """A hash that changes with the times, the turbines or their power."""
         return fingerprint(self.time, self.turbines, self.power_kw)
 
     @cached_property
     def step_hours(self) -> float:
+        """The usual length of a record: the median gap between times."""
         return float(np.median(np.diff(self.time) / np.timedelta64(1, "h")))
 
 
@@ -39,10 +44,10 @@ class PowerMatrix:
 class Operation(PowerMatrix):
     """Power in normal operation, outliers of the power curve included, and what came with it.
 
-    A signal that the site does not record is None.
+    Each signal has the shape of `power_kw`, or is None if the site does not record it.
     """
 
-    layout: pl.DataFrame
+    layout: pl.DataFrame  # the turbine list
     wind_speed_ms: Floats | None = None
     direction_deg: Floats | None = None
     temperature_c: Floats | None = None

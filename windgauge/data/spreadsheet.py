@@ -2,18 +2,20 @@
 
 import polars as pl
 
-ISO = "%Y-%m-%dT%H:%M:%S+00:00"
+ISO = "%Y-%m-%dT%H:%M:%S+00:00"  # all times are in UTC
+FORMULA_OPENERS = ("=", "+", "-", "@")
 
 
 def inert(text: str) -> str:
     """A spreadsheet would run text that opens like a formula; an apostrophe keeps it text."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return f"'{text}" if text.lstrip().startswith(FORMULA_OPENERS) else text
 
 
 def as_csv(table: pl.DataFrame) -> str:
-    safe = [
+    """The table as CSV, with ISO 8601 times, four decimals, and no text that could run."""
+    inert_columns = [
         column.replace({text: inert(text) for text in column.drop_nulls().unique()})
         for column in table
         if column.dtype == pl.String
     ]
-    return table.with_columns(safe).write_csv(datetime_format=ISO, float_precision=4)
+    return table.with_columns(inert_columns).write_csv(datetime_format=ISO, float_precision=4)

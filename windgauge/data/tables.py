@@ -6,24 +6,35 @@ import polars as pl
 from windgauge.data.arrays import Floats
 from windgauge.data.farm import Operation
 
+# The signals of an `Operation` that `operation_of` fills, each with its canonical column.
+SIGNAL_COLUMNS = {
+    "power_kw": "power_kw",
+    "wind_speed_ms": "wind_speed_ms",
+    "direction_deg": "wind_direction_deg",
+    "upgrade_on": "upgrade_on",
+}
+
 
 def matrix(records: pl.DataFrame, signal: pl.Expr, time: pl.Series, turbines: list[str]) -> Floats:
-    """Time × turbine, NaN where there is no record."""
-    own = records.filter(pl.col("turbine").is_in(turbines))
-    found = np.full((len(time), len(turbines)), np.nan)
-    columns = own["turbine"].cast(pl.Enum(turbines)).to_physical().to_numpy()
-    values = own.select(signal.cast(pl.Float64)).to_series().to_numpy()
-    found[time.search_sorted(own["time"]).to_numpy(), columns] = values
-    return found
+    """The signal as an array of shape (times, turbines), NaN where there is no record.
+
+    `time` is sorted, and holds the time of every record of these turbines.
+    """
+    selected = records.filter(pl.col("turbine").is_in(turbines))
+    rows = time.search_sorted(selected["time"]).to_numpy()
+    columns = selected["turbine"].cast(pl.Enum(turbines)).to_physical().to_numpy()
+    values = np.full((len(time), len(turbines)), np.nan)
+    values[rows, columns] = selected.select(signal.cast(pl.Float64)).to_series().to_numpy()
+    return values
 
 
 def operation_of(records: pl.DataFrame, layout: pl.DataFrame) -> Operation:
-    """For records that are all in normal operation, such as a simulator's."""
-    time, names = records["time"].unique().sort(), records["turbine"].unique().sort().to_list()
-    columns = {"direction_deg": "wind_direction_deg"}
+    """The arrays of records that are all in normal operation, such as a simulator's."""
+    time = records["time"].unique().sort()
+    turbines = records["turbine"].unique().sort().to_list()
     signals = {
-        name: matrix(records, pl.col(columns.get(name, name)), time, names).astype(np.float32)
-        for name in ("power_kw", "wind_speed_ms", "direction_deg", "upgrade_on")
-        if columns.get(name, name) in records
+        name: matrix(records, pl.col(column), time, turbines).astype(np.float32)
+        for name, column in SIGNAL_COLUMNS.items()
+        if column in records
     }
-    return Operation(time.to_numpy(), tuple(names), layout=layout, **signals)
+    return Operation(time.to_numpy(), tuple(turbines), layout=layout, **signals)

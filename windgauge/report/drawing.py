@@ -13,8 +13,14 @@ from matplotlib.figure import Figure
 from windgauge.report.page import Picture
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
-SKY, PINK, YELLOW, GREY = "#56b4e9", "#cc79a7", "#f0e442", "#9aa5ad"
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+RED = "#d55e00"
+SKY = "#56b4e9"
+PINK = "#cc79a7"
+YELLOW = "#f0e442"
+GREY = "#9aa5ad"
 
 STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
@@ -34,7 +40,13 @@ def picture(
     *,
     polar: bool = False,
 ) -> Picture:
+    """Call `draw` on fresh axes in the house style, and keep the figure as SVG.
+
+    `name` is its file name, `description` its alternative text, and `size` its width and height
+    in inches.
+    """
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        # The browser draws the text, so a glyph that matplotlib's font lacks does no harm.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=size, layout="constrained")
         draw(figure.add_subplot(polar=polar))
@@ -44,10 +56,12 @@ def picture(
 
 
 def legend_above(axes: Axes, columns: int = 4) -> None:
+    """Put the legend above the axes, where it hides no data."""
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, fontsize=9)
 
 
 def date_axis(axes: Axes) -> None:
+    """Label the x axis with a few short dates."""
     locator = dates.AutoDateLocator(maxticks=8)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]

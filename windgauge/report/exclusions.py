@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from windgauge.cleaning.exclusions import NumberedExclusion, moment_text, printable
 from windgauge.report.page import Section, Table
 
-MOST_UNFOLDED = 20
+MOST_UNFOLDED = 20  # rows; a longer table is folded away
 
 
 def exclusions_section(exclusions: Sequence[NumberedExclusion]) -> Section:

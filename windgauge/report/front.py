@@ -15,20 +15,27 @@ Finding = tuple[datetime, str, str] | None  # when, the answer, and the report's
 
 
 class Overview(Answer, frozen=True):
-    units: str
+    """The state of a site's data, which heads its front page."""
+
+    units: str  # its turbines or stations, in words
     records: int
-    valid: int
+    valid: int  # how many of the records
     start: datetime
     end: datetime
     open_alerts: int
 
     def sentence(self) -> str:
-        alerts = (
-            f"{self.open_alerts or 'No'} alert{' is' if self.open_alerts < 2 else 's are'} open."
-        )
+        """How fresh the data are, and how many alerts are open."""
+        if self.open_alerts == 0:
+            alerts = "No alert is open."
+        elif self.open_alerts == 1:
+            alerts = "1 alert is open."
+        else:
+            alerts = f"{self.open_alerts} alerts are open."
         return f"The data run until {self.end:%Y-%m-%d %H:%M} UTC. {alerts}"
 
     def facts(self) -> dict[str, str]:
+        """The site's size, and the extent of its records."""
         return {
             "Site": self.units,
             "First record": f"{self.start:%Y-%m-%d}",
@@ -36,6 +43,7 @@ class Overview(Answer, frozen=True):
         }
 
     def metrics(self) -> dict[str, float]:
+        """None, since an overview is not a run."""
         return {}
 
 
@@ -45,30 +53,36 @@ def front_page(
     latest: Mapping[str, Finding],
     alerts: list[Alert],
 ) -> str:
-    shown = sorted(alerts, key=lambda alert: (alert.end is not None, -alert.start.timestamp()))
-    rows = [["closed" if alert.end else "open", alert.sentence()] for alert in shown[:ALERTS_SHOWN]]
+    """The page's HTML. A campaign or analysis whose finding is None is shown as waiting."""
     sections = [
-        _findings("Campaigns", "None yet. `windgauge uplift` measures one.", campaigns),
-        Section(
-            "Alerts",
-            "Open ones first, and then the latest." if rows else "None has been raised.",
-            table=Table(["State", "Loss"], rows) if rows else None,
-        ),
-        _findings("Latest reports", "No analysis has run yet.", latest),
+        _findings_section("Campaigns", "None yet. `windgauge uplift` measures one.", campaigns),
+        _alerts_section(alerts),
+        _findings_section("Latest reports", "No analysis has run yet.", latest),
         exclusions_section(overview.exclusions),
     ]
     return render("overview", overview, sections, credit=None)
 
 
-def _findings(title: str, if_none: str, findings: Mapping[str, Finding]) -> Section:
-    rows = [
-        [Link(name, f"reports/{quote(PurePath(own[2]).name)}"), f"{own[0]:%Y-%m-%d}", own[1]]
-        if own
-        else [name, "", "Waiting for its data."]
-        for name, own in findings.items()
-    ]
-    return Section(
-        title,
-        "" if rows else if_none,
-        table=Table(["Report", "Run", "Answer"], rows) if rows else None,
-    )
+def _alerts_section(alerts: list[Alert]) -> Section:
+    if not alerts:
+        return Section("Alerts", "None has been raised.")
+    ordered = sorted(alerts, key=lambda alert: (alert.end is not None, -alert.start.timestamp()))
+    shown = ordered[:ALERTS_SHOWN]
+    rows = [["closed" if alert.end else "open", alert.sentence()] for alert in shown]
+    table = Table(["State", "Loss"], rows)
+    return Section("Alerts", "Open ones first, and then the latest.", table=table)
+
+
+def _findings_section(title: str, text_if_none: str, findings: Mapping[str, Finding]) -> Section:
+    if not findings:
+        return Section(title, text_if_none)
+    rows = [_finding_row(name, finding) for name, finding in findings.items()]
+    return Section(title, "", table=Table(["Report", "Run", "Answer"], rows))
+
+
+def _finding_row(name: str, finding: Finding) -> list[object]:
+    if not finding:
+        return [name, "", "Waiting for its data."]
+    run_at, answer, report_path = finding
+    link = Link(name, f"reports/{quote(PurePath(report_path).name)}")
+    return [link, f"{run_at:%Y-%m-%d}", answer]

@@ -13,23 +13,30 @@ from windgauge.data.answer import Answer
 
 @dataclass(frozen=True)
 class Picture:
+    """A finished figure."""
+
     name: str  # its file name among MLflow's artifacts
     description: str
     svg: str
 
     @property
     def address(self) -> str:
+        """The figure as a data URL, so that the page needs no other file."""
         return "data:image/svg+xml;base64," + b64encode(self.svg.encode()).decode()
 
 
 @dataclass(frozen=True)
 class Link:
+    """A table's cell that leads to another page."""
+
     text: str
     href: str
 
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of cells. Each is a `Link`, or is shown as text."""
+
     headings: Sequence[str]
     rows: Sequence[Sequence[object]]
     folded_as: str = ""  # a long table hides behind this line
@@ -37,23 +44,26 @@ class Table:
 
 @dataclass(frozen=True)
 class Section:
+    """A heading and a paragraph, followed by any pictures and a table."""
+
     title: str
     text: str
     pictures: Sequence[Picture] = ()
     table: Table | None = None
 
 
-def _unbroken(value: object) -> object:
+def _keep_percent_with_number(value: object) -> object:
     """No line may end between a number and its percent sign."""
     return value.replace(" %", "\N{NO-BREAK SPACE}%") if isinstance(value, str) else value
 
 
 def render(title: str, answer: Answer, sections: Sequence[Section], *, credit: str | None) -> str:
+    """The page's HTML: the answer, and then the sections. `credit` names the data's source."""
     templates = Environment(
         loader=PackageLoader("windgauge.report"),
         autoescape=True,
         undefined=StrictUndefined,
-        finalize=_unbroken,
+        finalize=_keep_percent_with_number,
     )
     return templates.get_template("page.html").render(
         title=title,

@@ -1,15 +1,57 @@
-"""A seeded wake-steering trial with a known deflection, for tests and benchmarks."""
+"""A seeded wake-steering trial with a known deflection, for tests and benchmarks.
+
+The figures are plausible ones, not any real trial's. Tests and published benchmarks rely on the
+numbers that a seed gives, so the order of the random draws must not change.
+
+Within this module, directions are in degrees from the bearing that puts D straight behind U.
+"""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 import numpy as np
 import polars as pl
 from scipy.signal import lfilter
 
-from windgauge.data.arrays import Floats
+from windgauge.data.arrays import Floats, Mask
 from windgauge.physics.angles import signed_deg
-from windgauge.simulation.farm import RATED_KW, ROTOR_M, SimulatedFarm, power_curve_kw
+from windgauge.simulation.farm import (
+    MINUTES_PER_DAY,
+    RATED_KW,
+    ROTOR_M,
+    SimulatedFarm,
+    power_curve_kw,
+    time_axis,
+    turbine_list,
+)
+
+START = datetime(2022, 1, 1, tzinfo=UTC)
+REFERENCE_SPACING_DIAMETERS = 6
+
+# The wind.
+MEAN_WIND_MS = 7.6
+USUAL_TURBULENCE = 0.1  # the median turbulence intensity
+
+# The wake, with lengths in rotor diameters.
+DEFLECTION_SCALE = 0.3
+DEFLECTION_EXPONENT = 0.6  # of the distance: the wake bends back towards the wind
+WAKE_WIDTH = 0.42  # the Gaussian's standard deviation, at the rotor
+WAKE_GROWTH = 0.3  # of that width, per diameter downwind and unit of turbulence intensity
+WAKE_SKEW = 0.15  # yaw widens one flank, and narrows the other
+WAKE_STRENGTH = 0.085  # the unyawed deficit on the centre line, times the width squared
+YAW_LOSS_EXPONENT = 0.63  # on the wind speed, so that power falls about as cos(yaw)^1.9
+
+# The yaw controllers.
+SCHEDULE_DIRECTIONS_DEG = (-5, -2, 6, 22)
+SCHEDULE_OFFSETS_DEG = (0, 20, 20, 0)
+CONTROLLER_MEMORY_MINUTES = 3
+YAW_STEP_DEG = 2
+STEERING_YAW_GAIN = 0.5  # the share of its error that U's nacelle makes up in one record
+PLAIN_YAW_GAIN = 0.2  # the same for the other turbines
+
+NOISE_MEMORY_MINUTES = 3  # of the vanes
+ANEMOMETER_NOISE_MS = 0.2
+TURBULENCE_NOISE_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -18,7 +60,7 @@ class SteeringTrial:
 
     seed: int
     bearing_deg: float = 210.0  # the wind that puts D behind U
-    spacing: float = 4.0
+    spacing: float = 4.0  # from U to D, in rotor diameters
     side: int = 1  # of the yaw; 0 never steers
     days: int = 45
     step_minutes: int = 1
@@ -29,70 +71,117 @@ class SteeringTrial:
     strength: float = 1.0  # of the deflection
 
     def waked_share(self, off_deg: Floats, yaw_deg: Floats, turbulence: Floats | float) -> Floats:
-        """D's wind speed over the free one: a Gaussian wake that yaw moves, thins and skews."""
-        yaw = np.radians(yaw_deg)
-        moved = self.strength * 0.3 * self.spacing**0.6 * np.sin(yaw) * np.cos(yaw) ** 2
-        across = self.spacing * np.sin(np.radians(off_deg.clip(-90, 90))) + moved
-        width = (0.42 + 0.3 * turbulence * self.spacing) * (
-            1 + 0.15 * np.sin(yaw) * np.tanh(across)
-        )
-        return np.asarray(
-            1 - 0.085 * np.cos(yaw) ** 2 / width**2 * np.exp(-0.5 * (across / width) ** 2)
-        )
+        """D's wind speed over the free one: a Gaussian wake that yaw moves, thins and skews.
+
+        `off_deg` is the wind's direction from the bearing, `yaw_deg` is U's misalignment, and
+        `turbulence` the intensity as a share. The arrays and the result have the same shape.
+        """
+        yaw_rad = np.radians(yaw_deg)
+        reach = self.strength * DEFLECTION_SCALE * self.spacing**DEFLECTION_EXPONENT
+        deflection = reach * np.sin(yaw_rad) * np.cos(yaw_rad) ** 2
+        from_centre = self.spacing * np.sin(np.radians(off_deg.clip(-90, 90))) + deflection
+        skew = 1 + WAKE_SKEW * np.sin(yaw_rad) * np.tanh(from_centre)
+        width = (WAKE_WIDTH + WAKE_GROWTH * turbulence * self.spacing) * skew
+        centre_deficit = WAKE_STRENGTH * np.cos(yaw_rad) ** 2 / width**2
+        return np.asarray(1 - centre_deficit * np.exp(-0.5 * (from_centre / width) ** 2))
 
     def true_deflection(self, vane_deg: float) -> float:
-        off = np.arange(-20, 20, 0.005)
-        centre = off[self.waked_share(off, np.full_like(off, vane_deg), 0.1).argmin()]
-        return float(self.spacing * np.sin(np.radians(abs(centre))))
+        """How far this yaw moves the wake's deepest point at D, in rotor diameters, unsigned."""
+        directions_deg = np.arange(-20, 20, 0.005)
+        yaw_deg = np.full_like(directions_deg, vane_deg)
+        shares = self.waked_share(directions_deg, yaw_deg, USUAL_TURBULENCE)
+        deepest_deg = directions_deg[shares.argmin()]
+        return float(self.spacing * np.sin(np.radians(abs(deepest_deg))))
 
     def farm(self) -> SimulatedFarm:
-        rng, steps = np.random.default_rng(self.seed), self.days * 1440 // self.step_minutes
+        """The trial's records and turbine list."""
+        rng = np.random.default_rng(self.seed)
+        step_count = self.days * MINUTES_PER_DAY // self.step_minutes
 
-        def wander(minutes: float) -> Floats:
-            keep = np.exp(-self.step_minutes / minutes)
-            return np.asarray(
-                lfilter([np.sqrt(1 - keep**2)], [1, -keep], rng.standard_normal(steps))
-            )
+        def red_noise(memory_minutes: float) -> Floats:
+            """An AR(1) series of unit variance, with this correlation time."""
+            persistence = np.exp(-self.step_minutes / memory_minutes)
+            shocks = rng.standard_normal(step_count)
+            return np.asarray(lfilter([np.sqrt(1 - persistence**2)], [1, -persistence], shocks))
 
-        off = 28 * wander(500) + 4 * wander(8)
-        speed = np.hypot(2.4 * wander(700) + 7.6, 2 * wander(700))
-        turbulence = 0.1 * np.exp(0.25 * wander(300))
-        is_on = (np.arange(steps) * self.step_minutes // 60 % 2 == 0) & (self.side != 0)
-        vane_noise = self.noise_deg * wander(3)
-        # The controller sees the direction late and through its own vane.
-        keep = np.exp(-self.step_minutes / 3)
-        seen = lfilter([0, 1 - keep], [1, -keep], off + vane_noise)
-        schedule = np.interp(self.side * seen, [-5, -2, 6, 22], [0, 20, 20, 0])
-        target = self.side * schedule * is_on
-        nacelle = np.round(lfilter([0.5], [1, -0.5], seen - target) / 2) * 2
-        names = ["U", "D", *(f"R{n + 1}" for n in range(self.references))]
-        step, start = timedelta(minutes=self.step_minutes), datetime(2022, 1, 1, tzinfo=UTC)
-        time = pl.datetime_range(start, start + (steps - 1) * step, step, eager=True)
-        north, tables = self.bearing_deg + self.compass_deg, []
+        veering_deg = 28 * red_noise(memory_minutes=500)
+        meandering_deg = 4 * red_noise(memory_minutes=8)
+        direction_deg = veering_deg + meandering_deg
+        along_wind_ms = 2.4 * red_noise(memory_minutes=700) + MEAN_WIND_MS
+        cross_wind_ms = 2 * red_noise(memory_minutes=700)
+        free_wind_ms = np.hypot(along_wind_ms, cross_wind_ms)
+        turbulence = USUAL_TURBULENCE * np.exp(0.25 * red_noise(memory_minutes=300))
+
+        hour = np.arange(step_count) * self.step_minutes // 60
+        is_steering = (hour % 2 == 0) & (self.side != 0)
+        upwind_vane_noise_deg = self.noise_deg * red_noise(NOISE_MEMORY_MINUTES)
+        offset_target_deg, upwind_nacelle_deg = self._steer(
+            direction_deg + upwind_vane_noise_deg, is_steering
+        )
+        upwind_yaw_deg = direction_deg - upwind_nacelle_deg
+
+        names = ["U", "D", *(f"R{number + 1}" for number in range(self.references))]
+        time = time_axis(START, step_count, self.step_minutes)
+        compass_bearing_deg = self.bearing_deg + self.compass_deg
+        records = []
         for name in names:
-            noise = vane_noise if name == "U" else self.noise_deg * wander(3)
-            own = nacelle if name == "U" else lfilter([0.2], [1, -0.8], off + noise)
-            wind = speed * (self.waked_share(off, off - nacelle, turbulence) if name == "D" else 1)
-            power = power_curve_kw(wind * np.cos(np.radians(off - own)) ** 0.63).clip(max=RATED_KW)
+            if name == "U":
+                vane_noise_deg = upwind_vane_noise_deg
+                nacelle_deg = upwind_nacelle_deg
+            else:
+                vane_noise_deg = self.noise_deg * red_noise(NOISE_MEMORY_MINUTES)
+                nacelle_deg = _following(direction_deg + vane_noise_deg, PLAIN_YAW_GAIN)
+            wind_ms = free_wind_ms
+            if name == "D":
+                wind_ms = wind_ms * self.waked_share(direction_deg, upwind_yaw_deg, turbulence)
+            yaw_loss = np.cos(np.radians(direction_deg - nacelle_deg)) ** YAW_LOSS_EXPONENT
+            power_kw = power_curve_kw(wind_ms * yaw_loss).clip(max=RATED_KW)
+
+            power_noise = np.exp(self.noise_share * red_noise(memory_minutes=2))
+            anemometer_noise_ms = ANEMOMETER_NOISE_MS * red_noise(memory_minutes=2)
+            turbulence_noise = np.exp(TURBULENCE_NOISE_SHARE * red_noise(memory_minutes=1))
             signals = {
-                "power_kw": power * np.exp(self.noise_share * wander(2)),
-                "wind_speed_ms": wind + 0.2 * wander(2),
-                "wind_speed_std_ms": wind * turbulence * np.exp(0.2 * wander(1)),
-                "wind_direction_deg": (north + off + noise) % 360,
-                "nacelle_deg": (north + own) % 360,
-                "vane_deg": signed_deg(off + noise - own),
-                "yaw_offset_target_deg": target,
-                "upgrade_on": is_on,
+                "power_kw": power_kw * power_noise,
+                "wind_speed_ms": wind_ms + anemometer_noise_ms,
+                "wind_speed_std_ms": wind_ms * turbulence * turbulence_noise,
+                "wind_direction_deg": (compass_bearing_deg + direction_deg + vane_noise_deg) % 360,
+                "nacelle_deg": (compass_bearing_deg + nacelle_deg) % 360,
+                "vane_deg": signed_deg(direction_deg + vane_noise_deg - nacelle_deg),
+                "yaw_offset_target_deg": offset_target_deg,
+                "upgrade_on": is_steering,
             }
-            tables.append(pl.DataFrame({"time": time, "turbine": name, **signals}))
-        along = np.array([0, -self.spacing, *[0] * self.references]) * ROTOR_M
-        across = (
-            np.array([0, 0, *(6 * (n // 2 + 1) * (-1) ** n for n in range(self.references))])
-            * ROTOR_M
+            records.append(pl.DataFrame({"time": time, "turbine": name, **signals}))
+        return SimulatedFarm(pl.concat(records), self._layout(names))
+
+    def _steer(self, sensed_deg: Floats, is_steering: Mask) -> tuple[Floats, Floats]:
+        """The yaw offset that U's controller asks for, and the direction that its nacelle takes."""
+        # The controller sees the direction smoothed, and one record late.
+        persistence = np.exp(-self.step_minutes / CONTROLLER_MEMORY_MINUTES)
+        filtered_deg = lfilter([0, 1 - persistence], [1, -persistence], sensed_deg)
+        scheduled_deg = np.interp(
+            self.side * filtered_deg, SCHEDULE_DIRECTIONS_DEG, SCHEDULE_OFFSETS_DEG
         )
-        sine, cosine = np.sin(np.radians(self.bearing_deg)), np.cos(np.radians(self.bearing_deg))
-        layout = {"x_m": along * sine + across * cosine, "y_m": along * cosine - across * sine}
-        turbines = pl.DataFrame(
-            {"turbine": names, **layout, "rotor_diameter_m": ROTOR_M, "rated_power_kw": RATED_KW}
-        )
-        return SimulatedFarm(pl.concat(tables), turbines)
+        offset_target_deg = self.side * np.where(is_steering, scheduled_deg, 0)
+        nacelle_deg = _following(filtered_deg - offset_target_deg, STEERING_YAW_GAIN)
+        return offset_target_deg, np.round(nacelle_deg / YAW_STEP_DEG) * YAW_STEP_DEG
+
+    def _layout(self, names: list[str]) -> pl.DataFrame:
+        """U at the origin, D downwind of it, and the references to either side of U in turn."""
+        upwind_diameters = [0.0, -self.spacing]
+        across_diameters = [0, 0]
+        for number in range(self.references):
+            side = (-1) ** number
+            upwind_diameters.append(0.0)
+            across_diameters.append(REFERENCE_SPACING_DIAMETERS * (number // 2 + 1) * side)
+        upwind_m = np.array(upwind_diameters) * ROTOR_M
+        across_m = np.array(across_diameters) * ROTOR_M
+        sine = np.sin(np.radians(self.bearing_deg))
+        cosine = np.cos(np.radians(self.bearing_deg))
+        x_m = upwind_m * sine + across_m * cosine
+        y_m = upwind_m * cosine - across_m * sine
+        return turbine_list(names, x_m, y_m)
+
+
+def _following(wanted_deg: Floats, gain: float) -> Floats:
+    """A nacelle's direction, if it makes up this share of its error in each record."""
+    return np.asarray(lfilter([gain], [1, gain - 1], wanted_deg))
