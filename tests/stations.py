@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from scipy.signal import lfilter
 
-from windgauge.analyses.irradiance.features import hourly
+from windgauge.analyses.irradiance.sun import hourly
 
 PLACES = {
     "201": (53.0, 4.0),
@@ -16,20 +16,22 @@ PLACES = {
     "240": (53.1, 6.6),
 }
 LIST = "STN,LOCATIE,POS_NB,POS_OL\n" + "".join(
-    f"{n},Place {n},{a},{b}\n" for n, (a, b) in PLACES.items()
+    f"{name},Place {name},{latitude},{longitude}\n"
+    for name, (latitude, longitude) in PLACES.items()
 )
 
 
 def station(name, days=380):
     """Its true irradiance is `j_cm2`. Sunshine duration gives that away, as KNMI's does."""
-    rng, start = np.random.default_rng(int(name)), datetime(2020, 1, 1, tzinfo=UTC)
+    rng = np.random.default_rng(int(name))
+    start = datetime(2020, 1, 1, tzinfo=UTC)
     time = pl.datetime_range(start, start + timedelta(days=days, hours=-1), "1h", eager=True)
     place = dict(zip(("latitude", "longitude"), PLACES.get(name, (52.0, 5.0)), strict=True))
     hours = hourly(pl.DataFrame({"time": time, "station": name, "irradiance_w_m2": 0.0, **place}))
-    cloud = (5 + lfilter([1], [1, -0.9], rng.normal(0, 1.3, len(time)))).clip(0, 8).round()
-    j_cm2 = (
-        hours["top_j_cm2"].to_numpy() * (0.72 - 0.06 * cloud) * rng.lognormal(0, 0.15, len(time))
-    )
+    cloud_anomaly = lfilter([1], [1, -0.9], rng.normal(0, 1.3, len(time)))
+    cloud = (5 + cloud_anomaly).clip(0, 8).round()
+    clearness = 0.72 - 0.06 * cloud
+    j_cm2 = hours["top_j_cm2"].to_numpy() * clearness * rng.lognormal(0, 0.15, len(time))
     return hours.select(
         "time",
         "top_j_cm2",
@@ -41,6 +43,8 @@ def station(name, days=380):
 
 
 def knmi_text(name, hours, *, measures=True):
+    """A station's hours as a KNMI file. Unless it `measures`, its sun columns are blank."""
+
     def column(expression):
         return expression.round().cast(int).cast(str).str.pad_start(5)
 

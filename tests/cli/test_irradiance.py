@@ -7,13 +7,15 @@ import pvlib
 import pytest
 
 from tests.stations import LIST, PLACES, knmi_text, station
+from windgauge.analyses.irradiance import fan_outs
 from windgauge.analyses.irradiance.network import gather
-from windgauge.analyses.irradiance.problems import Plan
+from windgauge.analyses.irradiance.plan import Plan
 from windgauge.analyses.irradiance.request import IrradianceRequest
 from windgauge.runtime.workspace import Site
 from windgauge.warehouse.snapshots import Snapshots
 
-SITE, TRUTH = "stations", station("201")
+SITE = "stations"
+TRUTH = station("201")
 
 
 @pytest.fixture(scope="module")
@@ -34,10 +36,8 @@ def folder(windgauge, tmp_path_factory):
 
 def test_an_estimate_that_holds_and_that_pvlib_reads(windgauge, folder):
     result = windgauge("irradiance", SITE, "--target", "201", "--effort", "quick", "--json").json
-    estimate, true = (
-        result["estimate"],
-        TRUTH.filter(pl.col("time").dt.year() == 2020)["j_cm2"].sum() / 360,
-    )
+    estimate = result["estimate"]
+    true = TRUTH.filter(pl.col("time").dt.year() == 2020)["j_cm2"].sum() / 360
     low, high = estimate["years"]["2020"]["interval_kwh_m2"]
     assert 0.88 * true < low < true < high < 1.12 * true
     assert estimate["months"]["2020-06"]["filled_pct"] == pytest.approx(20, abs=1)
@@ -59,18 +59,20 @@ def test_sunshine_duration_reaches_no_model(windgauge, folder):
     """Here it equals the irradiance, so any column made from it would predict perfectly."""
     query = "SELECT corr(sunshine_hours, irradiance_w_m2) AS r FROM clean.observations"
     assert windgauge("sql", SITE, query, "--json").json[0]["r"] > 0.999
-    hours, request = (
-        Snapshots(Site.named(SITE).warehouse_file).station_hours(None, None),
-        IrradianceRequest(),
-    )
+    hours = Snapshots(Site.named(SITE).warehouse_file).station_hours(None, None)
+    request = IrradianceRequest()
     assert not [name for name in hours.columns if "sunshine" in name]
     plan = Plan.of(gather(hours, request), request)
-    for problem, candidates in (plan.tuning(), plan.thesis_protocol([]), plan.unseen_places([])):
+    for problem, candidates in (
+        fan_outs.tuning(plan),
+        fan_outs.thesis_protocol(plan, []),
+        fan_outs.unseen_places(plan, []),
+    ):
         for subject in {candidate.subject for candidate in candidates}:
             rows = problem.rows(subject, 0)[0]
             likeness = (
                 pd.DataFrame(rows.features)
-                .loc[:, lambda t: t.std() > 0]
+                .loc[:, lambda inputs: inputs.std() > 0]
                 .corrwith(pd.Series(rows.target))
             )
             assert likeness.abs().max() < 0.97

@@ -1,4 +1,15 @@
-"""Irradiance from weather observations, after Knibbeler (2019)."""
+"""Irradiance from weather observations.
+
+After Knibbeler (2019), "Estimation of solar irradiance at the North Sea using machine learning",
+which this package calls "the thesis". Start at `steps`; the modules come in this order:
+
+- `sun`, `features`, `network`: each station's hours, and the models' inputs.
+- `plan`, `splits`, `fan_outs`: which rows train each model, and which rows score it.
+- `scores`: the errors of the thesis's models, and of ours (`clearness`).
+- `estimate`, with `maritime`, `target_hours`, `totals` and `interval`: the answer at the target.
+
+Irradiance is in J/cm² over an hour, as KNMI gives it. Totals are in kWh/m².
+"""
 
 from windgauge.analyses.declaration import Analysis, Inputs
 from windgauge.analyses.irradiance.request import IrradianceRequest

@@ -1,16 +1,11 @@
-"""The sun's place, the thesis's inputs and ours, for each station and hour."""
+"""The models' inputs: the thesis's, and ours."""
 
 from collections.abc import Collection
-from datetime import timedelta
 
-import numpy as np
-import pandas as pd
 import polars as pl
-from pvlib import irradiance, solarposition
 
-J_CM2_PER_W_M2 = 0.36  # over an hour
-# What the sky does, which means the same at sea; and what the ground does under the sun.
-SKY = (
+# What the sky does, which means the same at sea.
+SKY_SIGNALS = (
     "cloud_oktas",
     "visibility_m",
     "pressure_hpa",
@@ -20,86 +15,83 @@ SKY = (
     "rain",
     "snow",
 )
-GROUND = ("humidity_pct", "temperature_c", "dew_point_c", "wind_speed_ms", "gust_ms", "ice")
-TELLING = ("cloud_oktas", "humidity_pct", "visibility_m", "temperature_c")
-SUN = ("top_j_cm2", "hour_angle", "declination")
-AROUND = {"cloud_oktas": (-1, 1, 2), "visibility_m": (1,), "rain": (-1, 1), "rain_mm": (-1, 1)}
-CHANGING = ("humidity_pct", "temperature_c")
-_BY_HOUR = pl.mean("temperature_c").over(pl.col("time").dt.hour())
-SWING_C = _BY_HOUR.max() - _BY_HOUR.min()  # from dawn to afternoon: little at sea, and much inland
+# What the ground does under the sun, which does not.
+GROUND_SIGNALS = (
+    "humidity_pct",
+    "temperature_c",
+    "dew_point_c",
+    "wind_speed_ms",
+    "gust_ms",
+    "ice",
+)
+SIGNALS = (*SKY_SIGNALS, *GROUND_SIGNALS)
+# Without any of these, a model knows next to nothing of the cloud.
+KEY_SIGNALS = ("cloud_oktas", "humidity_pct", "visibility_m", "temperature_c")
+SUN_COLUMNS = ("top_j_cm2", "hour_angle", "declination")  # `ByClearness` relies on the first
 
+# An observation is of an hour's end, so its neighbours count too. A positive lag is earlier.
+LAGS_HOURS = {"cloud_oktas": (-1, 1, 2), "visibility_m": (1,), "rain": (-1, 1), "rain_mm": (-1, 1)}
+TENDENCY_HOURS = 3  # as for the pressure tendency of a synoptic report
+# A calm or variable wind has no direction, and KNMI's own code for it is a number too.
+NO_DIRECTION = -1
 
-def hourly(station: pl.DataFrame) -> pl.DataFrame:
-    """One station's every hour from its first to its last, with the sun."""
-    latitude, longitude = station["latitude"][0], station["longitude"][0]
-    time = pl.datetime_range(station["time"][0], station["time"][-1], "1h", eager=True)
-    rows = time.to_frame("time").join(station, "time", "left", maintain_order="left")
-    day, hour = time.dt.ordinal_day().to_numpy(), time.dt.hour().to_numpy()
-    declination, top = solarposition.declination_spencer71(day), np.zeros(len(time))
-    solar_hour = hour + longitude / 15 + solarposition.equation_of_time_spencer71(day) / 60
-    for share in np.arange(0.5, 6) / 6:  # the sun may rise or set within the hour
-        angle = np.radians(15 * (solar_hour + share - 12))
-        top += (
-            np.cos(
-                solarposition.solar_zenith_analytical(np.radians(latitude), angle, declination)
-            ).clip(0)
-            / 6
-        )
-    # KNMI's hours 8 to 20, and the same hours of the sun's day elsewhere.
-    own_hour = (hour + 1 + round((longitude - 5) / 15)) % 24
-    return rows.with_columns(
-        station=pl.lit(station["station"][0]),
-        j_cm2=pl.col("irradiance_w_m2") * J_CM2_PER_W_M2,
-        top_j_cm2=top * irradiance.get_extra_radiation(day) * J_CM2_PER_W_M2,
-        hour_angle=15 * ((solar_hour + 0.5) % 24 - 12),
-        declination=np.degrees(declination) * np.sign(latitude),
-        daytime=0.5 * np.sin(np.pi / 12 * (own_hour - 6.0)) + 1,
-        scored=(own_hour >= 8) & (own_hour <= 20),
-    ).with_columns(pl.col(pl.Float64).cast(pl.Float32))
+_MEAN_BY_HOUR_C = pl.mean("temperature_c").over(pl.col("time").dt.hour())
+# The mean day's range of temperature, from dawn to afternoon: little at sea, and much inland.
+DIURNAL_SWING_C = _MEAN_BY_HOUR_C.max() - _MEAN_BY_HOUR_C.min()
 
 
 def thesis_columns(signals: Collection[str]) -> tuple[str, ...]:
-    return ("daytime", *(name for name in (*SKY, *GROUND) if name in signals and name != "rain_mm"))
+    """The thesis's inputs among these signals. It uses whether it rained, but not how much."""
+    observed = [name for name in SIGNALS if name in signals and name != "rain_mm"]
+    return ("daytime", *observed)
 
 
 def our_features(signals: Collection[str]) -> dict[str, pl.Expr]:
-    """For one station's hours. An observation is of an hour's end, so its neighbours count too.
-
-    The sun warms and dries the air less at a coast. So temperature and humidity enter only against
-    the station's own spread, or a coast would be taken for a cloudy place.
-    """
-    found = {name: pl.col(name) for name in (*SUN, *(s for s in SKY if s in signals))}
-    for name, shifts in AROUND.items():
+    """Our model's inputs by name, as expressions over one station's unbroken hours."""
+    features = {name: pl.col(name) for name in SUN_COLUMNS}
+    features |= {name: pl.col(name) for name in SKY_SIGNALS if name in signals}
+    for name, lags in LAGS_HOURS.items():
         if name in signals:
-            found |= {f"{name}_{shift}": pl.col(name).shift(shift) for shift in shifts}
-    for name in (name for name in ("cloud_oktas", "rain") if name in signals):
-        found[f"{name}_around"] = pl.col(name).rolling_mean(7, center=True, min_samples=3)
+            features |= {f"{name}_{lag}": pl.col(name).shift(lag) for lag in lags}
+    for name in ("cloud_oktas", "rain"):
+        if name in signals:
+            features[f"{name}_around"] = pl.col(name).rolling_mean(
+                window_size=7, center=True, min_samples=3
+            )
     if "pressure_hpa" in signals:
-        found["pressure_change"] = pl.col("pressure_hpa").diff(3)
-    for name in (name for name in CHANGING if name in signals):
-        own = pl.col(name)
-        changes = {"change": own.diff(), "next": own.shift(-1) - own, "rise": own.diff(3)}
-        changes["over_day"] = own - own.rolling_mean(25, center=True, min_samples=12)
-        changes |= {"level": own - own.mean()} if name == "humidity_pct" else {}
-        found |= {f"{name}_{kind}": change / change.std() for kind, change in changes.items()}
-    return found | ({"swing_c": SWING_C} if "temperature_c" in signals else {})
+        features["pressure_change"] = pl.col("pressure_hpa").diff(TENDENCY_HOURS)
+    for name in ("humidity_pct", "temperature_c"):
+        if name in signals:
+            features |= _standardised_changes(name)
+    if "temperature_c" in signals:
+        features["swing_c"] = DIURNAL_SWING_C
+    return features
 
 
-def for_pvlib(series: pl.DataFrame, latitude: float, longitude: float) -> pl.DataFrame:
-    """In pvlib's names and units, stamped at the middle of each hour. Erbs splits off the beam."""
-    middle, ghi = (
-        series["time"] + timedelta(minutes=30),
-        series["estimate"].to_numpy() / J_CM2_PER_W_M2,
-    )
-    index = pd.DatetimeIndex(middle.to_pandas())
-    zenith = solarposition.ephemeris(index, latitude, longitude)["zenith"].to_numpy()
-    parts = irradiance.erbs(ghi, zenith, index.day_of_year.to_numpy())
-    return series.select(
-        time=middle,
-        ghi=ghi,
-        dni=np.asarray(parts["dni"]),
-        dhi=np.asarray(parts["dhi"]),
-        temp_air="temperature_c",
-        wind_speed="wind_speed_ms",
-        filled=pl.col("filled").cast(pl.Int8),
-    )
+def _standardised_changes(name: str) -> dict[str, pl.Expr]:
+    """How a signal moves, in units of the station's own standard deviation of that move.
+
+    The sun warms and dries the air less at a coast. In absolute units, a coast would be taken for
+    a cloudy place.
+    """
+    signal = pl.col(name)
+    daily_mean = signal.rolling_mean(window_size=25, center=True, min_samples=12)
+    changes = {
+        "change": signal.diff(),
+        "next": signal.shift(-1) - signal,
+        "rise": signal.diff(TENDENCY_HOURS),
+        "over_day": signal - daily_mean,
+    }
+    if name == "humidity_pct":
+        changes["level"] = signal - signal.mean()
+    return {f"{name}_{kind}": change / change.std() for kind, change in changes.items()}
+
+
+def with_calms_coded(hours: pl.DataFrame) -> pl.DataFrame:
+    """The hours with `NO_DIRECTION` wherever the wind has none."""
+    return hours.with_columns(pl.col("wind_direction_deg").fill_null(NO_DIRECTION))
+
+
+def signals_behind(columns: Collection[str], signals: Collection[str]) -> list[str]:
+    """Those of the signals that these inputs are made from. An input begins with its signal."""
+    return [name for name in signals if any(column.startswith(name) for column in columns)]

@@ -17,7 +17,10 @@ class IrradianceRequest(Request):
     )
 
     def label(self) -> str:
+        """What tells this run from others: its target, or else its effort."""
         return f"at {self.target}" if self.target else self.effort
 
     def check(self, turbines: Sequence[str]) -> None:
-        require_known(filter(None, [self.target]), turbines, option="--target", kind="station")
+        """Refuse a target that is not among the site's stations, which `turbines` names."""
+        if self.target:
+            require_known([self.target], turbines, option="--target", kind="station")

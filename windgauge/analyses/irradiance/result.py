@@ -8,18 +8,21 @@ from windgauge.data.answer import Answer, Interval, span
 
 
 class ModelScore(BaseModel, frozen=True):
+    """One model's mean absolute errors, and the thesis's assessments where it is the thesis's."""
+
     mae_j_cm2: float  # over hours 8 to 20, at stations and in years that the model never saw
     relative_mae: float  # over the error at a station that it trained on
     thesis_mae_j_cm2: float | None = None  # the mean of the whole matrix, its diagonal too
     matrix: dict[str, dict[str, float]] = {}  # trained at: scored at
-    fixed_training: dict[
-        str, float
-    ] = {}  # relative error, by the first period of the scored window
+    # Relative error, by the first period of the scored window.
+    fixed_training: dict[str, float] = {}
     fixed_validation: dict[str, float] = {}  # the same, by that of the training window
     importances: dict[str, float] = {}
 
 
 class Total(BaseModel, frozen=True):
+    """The irradiation of a level surface in one month or year."""
+
     kwh_m2: float
     interval_kwh_m2: Interval
     filled_pct: float  # of its daylight hours
@@ -27,9 +30,11 @@ class Total(BaseModel, frozen=True):
 
 
 class Estimate(BaseModel, frozen=True):
+    """The irradiation at the target, from its weather observations alone."""
+
     station: str
     signals: list[str]
-    level: float
+    level: float  # of the intervals, as a share
     annual_kwh_m2: float | None  # a mean year; None unless every calendar month is there
     interval_kwh_m2: Interval | None
     measured_annual_kwh_m2: float | None
@@ -37,11 +42,13 @@ class Estimate(BaseModel, frozen=True):
     months: dict[str, Total]
     mean_j_cm2: float  # over hours 8 to 20, with each calendar month alike
     thesis_model_mean_j_cm2: float | None
-    calibrated_on: list[str]
-    gaps: str
+    calibrated_on: list[str]  # the stations whose held-out errors set the intervals
+    gaps: str  # how missing hours were treated, in words
 
 
 class IrradianceResult(Answer, frozen=True):
+    """How the models compare, and the estimate if a target was named."""
+
     stations: dict[str, float]  # each one's measured mean, as `mean_j_cm2`
     signals: list[str]
     scored_from: datetime
@@ -51,36 +58,43 @@ class IrradianceResult(Answer, frozen=True):
     csv: str | None = None
 
     def sentence(self) -> str:
-        if (own := self.estimate) and own.annual_kwh_m2 and own.interval_kwh_m2:
+        """The target's mean year; failing that its months' total, or the best model's error."""
+        estimate = self.estimate
+        if estimate is None:
             return (
-                f"Station {own.station} gets {own.annual_kwh_m2:,.0f} kWh/m² of sun a year "
-                f"({100 * own.level:g} % interval: {span(own.interval_kwh_m2, ',.0f')})."
+                f"Where it never trained, the best model ({self.best}) misses an hour's "
+                f"irradiance by {self.models[self.best].mae_j_cm2:.1f} J/cm²."
             )
-        if own:
-            total = sum(month.kwh_m2 for month in own.months.values())
+        if estimate.annual_kwh_m2 and estimate.interval_kwh_m2:
+            interval = span(estimate.interval_kwh_m2, ",.0f")
             return (
-                f"Station {own.station} got {total:,.0f} kWh/m² of sun in {len(own.months)} months."
+                f"Station {estimate.station} gets {estimate.annual_kwh_m2:,.0f} kWh/m² of sun a "
+                f"year ({100 * estimate.level:g} % interval: {interval})."
             )
+        total_kwh_m2 = sum(month.kwh_m2 for month in estimate.months.values())
         return (
-            f"Where it never trained, the best model ({self.best}) misses an hour's irradiance by "
-            f"{self.models[self.best].mae_j_cm2:.1f} J/cm²."
+            f"Station {estimate.station} got {total_kwh_m2:,.0f} kWh/m² of sun in "
+            f"{len(estimate.months)} months."
         )
 
     def facts(self) -> dict[str, str]:
-        facts = {name: f"{one.mae_j_cm2:.1f} J/cm² off" for name, one in self.models.items()}
-        if own := self.estimate:
-            measured = span((min(self.stations.values()), max(self.stations.values())), ".1f")
-            facts = {
-                "Mean of hours 8 to 20": f"{own.mean_j_cm2:.1f} J/cm²",
-                "At the other stations": f"{measured} J/cm²",
-                "Hourly error": f"{self.models[self.best].mae_j_cm2:.1f} J/cm² ({self.best})",
-            }
-            if own.measured_annual_kwh_m2:
-                facts["Measured there"] = f"{own.measured_annual_kwh_m2:,.0f} kWh/m² a year"
+        """The target beside the other stations; without a target, each model's error."""
+        estimate = self.estimate
+        if estimate is None:
+            return {name: f"{score.mae_j_cm2:.1f} J/cm² off" for name, score in self.models.items()}
+        measured_range = (min(self.stations.values()), max(self.stations.values()))
+        facts = {
+            "Mean of hours 8 to 20": f"{estimate.mean_j_cm2:.1f} J/cm²",
+            "At the other stations": f"{span(measured_range, '.1f')} J/cm²",
+            "Hourly error": f"{self.models[self.best].mae_j_cm2:.1f} J/cm² ({self.best})",
+        }
+        if estimate.measured_annual_kwh_m2:
+            facts["Measured there"] = f"{estimate.measured_annual_kwh_m2:,.0f} kWh/m² a year"
         return facts
 
     def metrics(self) -> dict[str, float]:
-        annual = self.estimate and self.estimate.annual_kwh_m2
-        return {"mae_j_cm2": self.models[self.best].mae_j_cm2} | (
-            {"annual_kwh_m2": annual} if annual else {}
-        )
+        """The best model's error, and the target's mean year if it has one."""
+        metrics = {"mae_j_cm2": self.models[self.best].mae_j_cm2}
+        if self.estimate and self.estimate.annual_kwh_m2:
+            metrics["annual_kwh_m2"] = self.estimate.annual_kwh_m2
+        return metrics

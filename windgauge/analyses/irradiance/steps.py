@@ -1,7 +1,8 @@
 """station hours → tuning → station against station, and pooled without each → the estimate."""
 
+from windgauge.analyses.irradiance import fan_outs
 from windgauge.analyses.irradiance.network import gather
-from windgauge.analyses.irradiance.problems import Plan
+from windgauge.analyses.irradiance.plan import Plan
 from windgauge.analyses.irradiance.request import IrradianceRequest
 from windgauge.analyses.irradiance.result import IrradianceResult
 from windgauge.analyses.irradiance.study import conclude
@@ -9,21 +10,16 @@ from windgauge.analyses.runner import Findings, Runner
 
 
 def run(runner: Runner, request: IrradianceRequest) -> Findings[IrradianceResult]:
+    """Compare the models at the measuring stations, and estimate the target if there is one."""
     hours = runner.step("fetch the hours", runner.data.station_hours, *request.period())
     network = runner.step("place the sun", gather, hours, request)
     plan = Plan.of(network, request)
     runner.track(plan.network)
-    tuned = runner.search(*plan.tuning())
-    station_against_station = runner.search(*plan.thesis_protocol(tuned))
-    pooled = plan.unseen_places(tuned)
-    at_unseen_places = runner.search(*pooled)
+    tuned = runner.search(*fan_outs.tuning(plan))
+    thesis_searches = runner.search(*fan_outs.thesis_protocol(plan, tuned))
+    pooled = fan_outs.unseen_places(plan, tuned)
+    pooled_searches = runner.search(*pooled)
     study = runner.step(
-        "score and estimate",
-        conclude,
-        plan,
-        tuned,
-        station_against_station,
-        pooled,
-        at_unseen_places,
+        "score and estimate", conclude, plan, tuned, thesis_searches, pooled, pooled_searches
     )
     return Findings(study.result, study, table=study.series)
