@@ -35,24 +35,28 @@ STAMPS = [
 
 
 def written(rng):
+    """`KNOWN` as the bytes of an export, in a dialect drawn at random."""
     (time, turbine, power, wind), code_page = rng.choice(LANGUAGES)
-    stamp, missing = rng.choice(STAMPS), rng.choice(["", "NaN", "-", "#N/A", "NULL", "-9999"])
+    stamp = rng.choice(STAMPS)
+    missing = rng.choice(["", "NaN", "-", "#N/A", "NULL", "-9999"])
     unit, factor = rng.choice([("kW", 1), ("W", 1000), ("MW", 0.001)])
-    marks, thousands = rng.choice([{}, str.maketrans(".,", ",.")]), rng.choice(["", ","])
+    marks = rng.choice([{}, str.maketrans(".,", ",.")])
+    thousands = rng.choice(["", ","])
 
     def number(value):
         return missing if value is None else f"{value:{thousands}.5f}".translate(marks)
 
     rows = [
-        [f"{at:{stamp}}", name, number(kw * factor), number(ms), "", "12"]
-        for at, name, kw, ms in KNOWN.rows()
+        [f"{moment:{stamp}}", name, number(power_kw * factor), number(wind_speed_ms), "", "12"]
+        for moment, name, power_kw, wind_speed_ms in KNOWN.rows()
     ]
-    case, units = rng.choice([str, str.upper, str.lower]), ["", "", unit, "m/s", "", "kvar"]
+    case = rng.choice([str, str.upper, str.lower])
+    units = ["", "", unit, "m/s", "", "kvar"]
     head = [[*map(case, (time, turbine, power, wind, "", "Reactive power"))], units]
     if rng.random() < 0.5:
-        head = [[f"{name} ({own})" if own else name for name, own in zip(*head, strict=True)]]
+        head = [[f"{name} ({note})" if note else name for name, note in zip(*head, strict=True)]]
     if rng.random() < 0.3:
-        rows[100:100] = [[], *head]
+        rows[100:100] = [[], *head]  # as where two exports were pasted together
     order = rng.sample(range(6), 6)
     lines = [[row[index] for index in order] if row else [] for row in [*head, *rows]]
     lines[:0] = rng.choice([[], [["Monthly export"], []], [["# made on 2022-04-01, 09:00"]]])
@@ -71,7 +75,8 @@ def written(rng):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_known_table_reads_back_equal(tmp_path, seed):
-    rng, file = Random(seed), tmp_path / "export.dat"
+    rng = Random(seed)
+    file = tmp_path / "export.dat"
     for _ in range(10):
         content = written(rng)
         file.write_bytes(gzip.compress(content) if rng.random() < 0.2 else content)
@@ -80,9 +85,12 @@ def test_a_known_table_reads_back_equal(tmp_path, seed):
         assert not [warning for warning in source.warnings if "broken" in warning]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_damaged_files_are_read_or_refused_cleanly(tmp_path, seed):
-    rng, file, outcomes = Random(seed), tmp_path / "export.csv", set()
+    rng = Random(seed)
+    file = tmp_path / "export.csv"
+    outcomes = set()
     scraps = [
         b'"',
         b"\n",
@@ -101,8 +109,10 @@ def test_damaged_files_are_read_or_refused_cleanly(tmp_path, seed):
     for _ in range(25):
         content = bytearray(written(rng)[: rng.choice([40, 200, 900, None])])
         for _ in range(rng.choice([1, 3, 30])):
-            at = rng.randrange(min(len(content), rng.choice([120, 10**6])) + 1)
-            content[at : at + rng.choice([0, 1, 9])] = rng.choice([*scraps, rng.randbytes(3)])
+            position = rng.randrange(min(len(content), rng.choice([120, 10**6])) + 1)
+            content[position : position + rng.choice([0, 1, 9])] = rng.choice(
+                [*scraps, rng.randbytes(3)]
+            )
         file.write_bytes(content)
         outcome = "refused"
         with suppress(InputError):

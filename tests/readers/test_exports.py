@@ -45,10 +45,10 @@ def test_every_sample_export_gives_its_answer_or_its_refusal(real_data):
             with pytest.raises(InputError, match=causes[name.split("_")[0]]):
                 inspect_file(real_data / "exports" / name, options)
             continue
-        found = inspect_file(real_data / "exports" / name, options).model_dump(mode="json")
-        wanted = {key: value for key, value in expected.items() if key in found}
+        result = inspect_file(real_data / "exports" / name, options).model_dump(mode="json")
+        wanted = {key: value for key, value in expected.items() if key in result}
         assert len(wanted) == 6
-        assert {key: found[key] for key in wanted} == pytest.approx(wanted, abs=1e-3), name
+        assert {key: result[key] for key in wanted} == pytest.approx(wanted, abs=1e-3), name
 
 
 def test_real_farms_need_no_options(real_data):
@@ -215,8 +215,8 @@ def test_broken_rows_are_counted_with_their_lines_and_bad_cells_blanked(tmp_path
     rows[20], rows[21] = rows[20].replace("Good", "Bad"), rows[21].replace("21.5", "-99.99")
     lines = ["A title", "Time,Power,Quality", *rows, "Time,Power,Quality", "", "Total,1830,"]
     (file := tmp_path / "a.csv").write_text("\n".join(lines))
-    found = inspect_file(file, ReadingOptions())
-    assert (found.rows, found.tables[0].broken_lines) == (58, [6, 12])
+    result = inspect_file(file, ReadingOptions())
+    assert (result.rows, result.tables[0].broken_lines) == (58, [6, 12])
     assert ScadaFile(file, ReadingOptions()).read()["power_kw"].null_count() == 2
 
 
@@ -257,6 +257,7 @@ def test_a_user_extends_the_names(read, tmp_path, monkeypatch):
         read(table("time,power", "5"))
 
 
+@pytest.mark.slow
 def test_limits(read, tmp_path):
     start = table("time,power", "5").encode()
     with xlsxwriter.Workbook(tmp_path / "far.xlsx") as book:

@@ -1,6 +1,7 @@
 """What the reader understood of a file."""
 
 import re
+from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
@@ -18,8 +19,12 @@ from windgauge.readers.pinning import require_named
 from windgauge.readers.tabular.records import Records
 from windgauge.readers.time.clock import ORDER_NAMES
 
+MEAN_DECIMALS = 6  # the order of a sum moves the digits beyond these
+
 
 class ColumnRead(BaseModel, frozen=True):
+    """One column that was used: its heading, its canonical name and the unit it was read in."""
+
     heading: str
     meaning: str
     unit: str | None
@@ -27,6 +32,8 @@ class ColumnRead(BaseModel, frozen=True):
 
 
 class TableRead(BaseModel, frozen=True):
+    """How one table of the file was read. Rows and lines are counted from 1."""
+
     name: str
     rows: int
     encoding: str | None
@@ -46,6 +53,8 @@ class TableRead(BaseModel, frozen=True):
 
 
 class Inspection(BaseModel, frozen=True):
+    """A file's records in summary, and how each of its tables was read."""
+
     file: str
     rows: int
     turbines: int
@@ -64,26 +73,38 @@ class Inspection(BaseModel, frozen=True):
         return moment.isoformat() if moment else None
 
 
+@dataclass
+class _RunningMean:
+    total: float = 0.0
+    count: int = 0
+
+    def add(self, values: pl.Series) -> None:
+        self.total += float(values.sum())
+        self.count += values.count()
+
+    def value(self) -> float | None:
+        return round(self.total / self.count, MEAN_DECIMALS) if self.count else None
+
+
 def inspect_file(path: Path, options: ReadingOptions) -> Inspection:
-    source, names, times = _opened(path, options), set[str](), list[datetime]()
-    sums = {"power_kw": [0.0, 0], "wind_speed_ms": [0.0, 0]}
+    """Read the whole file, batch by batch, and say how it was read. Nothing is stored."""
+    source = _opened(path, options)
     require_named([source], options)
+    names: set[str] = set()
+    times: list[datetime] = []
+    means = {"power_kw": _RunningMean(), "wind_speed_ms": _RunningMean()}
+    name_column = "station" if isinstance(source, ObservationFile) else "turbine"
     for batch in source.batches():
-        names.update(batch[:, 1].unique())
+        names.update(batch[name_column].unique())
         times += batch.select(pl.min("time"), last=pl.max("time")).row(0)
-        for name in sums.keys() & batch.columns:
-            sums[name] = [
-                sums[name][0] + float(batch[name].sum()),
-                sums[name][1] + batch[name].count(),
-            ]
-    for events in filter(len, source.events if not source.parts else []):
-        names.update(events["turbine"].unique())
-        times += events.select(pl.min("start_time"), pl.max("end_time")).row(0)
-    columns = [c for part in source.parts for c in part.columns]
-    means = {  # rounded, since the order of a sum moves its last digits
-        f"mean_{name}": round(total / count, 6) if count else None
-        for name, (total, count) in sums.items()
-    }
+        for signal, mean in means.items():
+            if signal in batch:
+                mean.add(batch[signal])
+    if not source.parts:  # a status log alone
+        for events in filter(len, source.events):
+            names.update(events["turbine"].unique())
+            times += events.select(pl.min("start_time"), pl.max("end_time")).row(0)
+    columns = [column for part in source.parts for column in part.columns]
     return Inspection(
         file=str(path),
         rows=sum(part.rows for part in source.parts),
@@ -91,8 +112,9 @@ def inspect_file(path: Path, options: ReadingOptions) -> Inspection:
         turbine_names=sorted(names),
         start=min(times, default=None),
         end=max(times, default=None),
-        **means,
-        columns={c.name: c.pattern for c in reversed(columns)},
+        mean_power_kw=means["power_kw"].value(),
+        mean_wind_speed_ms=means["wind_speed_ms"].value(),
+        columns={column.name: column.pattern for column in reversed(columns)},
         tables=[_described(part) for part in source.parts],
         events=sum(map(len, source.events)),
         warnings=source.warnings,
@@ -110,13 +132,19 @@ def _opened(path: Path, options: ReadingOptions) -> DataFile:
 
 
 def _described(part: Records) -> TableRead:
-    table, timeline = part.table, part.timeline
+    table = part.table
+    timeline = part.timeline
     used = {column.index for column in part.columns} | {*part.quality.values()}
     order = f", {ORDER_NAMES[timeline.order]}" if timeline.order else ""
     zone = f"{timeline.zone} (assumed)" if timeline.is_assumed_utc else timeline.zone
-    source = "a comment" if table.preamble.turbine else "the name of the sheet, file or folder"
-    if part.named_by or part.turbines:
-        source = f"the column {part.named_by.heading}" if part.named_by else "the headings"
+    if part.turbine_column:
+        source = f"the column {part.turbine_column.heading}"
+    elif part.turbines:
+        source = "the headings"
+    elif table.preamble.turbine:
+        source = "a comment"
+    else:
+        source = "the name of the sheet, file or folder"
     return TableRead(
         name=table.label,
         rows=part.rows,
@@ -131,14 +159,18 @@ def _described(part: Records) -> TableRead:
         turbines_from=source,
         columns=[
             ColumnRead(
-                heading=c.heading,
-                meaning=c.name,
-                unit=c.unit.name if c.unit else None,
-                turbine=c.turbine,
+                heading=column.heading,
+                meaning=column.name,
+                unit=column.unit.name if column.unit else None,
+                turbine=column.turbine,
             )
-            for c in part.columns
+            for column in part.columns
         ],
-        ignored_columns=[h for i, h in enumerate(table.header.headings) if h and i not in used],
+        ignored_columns=[
+            heading
+            for index, heading in enumerate(table.header.headings)
+            if heading and index not in used
+        ],
         ignored_rows=table.skipped.count,
         broken_rows=sum(tally.count for tally in table.broken.values()),
         broken_lines=sorted(line for tally in table.broken.values() for line in tally.lines),

@@ -12,9 +12,13 @@ from windgauge.readers.values import units
 
 TIME = pl.col("time")
 STORED_AS = {"u_ms": "wind_speed_ms"}  # a wind's components are stored as its speed
+SIGNIFICANT_DIGITS = 14  # rounds off the error of undoing a conversion
 
 
+# Warehouses store these two models, so their names and fields must not change.
 class AppliedUnit(BaseModel, frozen=True):
+    """The unit in which one signal was read."""
+
     signal: str
     turbine: str | None = None  # None where it holds for all of the table's turbines
     applied: str
@@ -22,6 +26,8 @@ class AppliedUnit(BaseModel, frozen=True):
 
 
 class Interpretation(BaseModel, frozen=True):
+    """Every decision about a table that a setting can change afterwards."""
+
     headings: str  # the fingerprint by which `[[reading.formats]]` knows the table
     zone: str | None  # None where each time carries its own offset
     stated_zone: str | None = None
@@ -81,25 +87,28 @@ def _lengths(times: pl.Series, step_s: float | None) -> pl.Series:
 def _converted(
     values: pl.Series, old: AppliedUnit, new: AppliedUnit, lengths: pl.Series
 ) -> pl.Series:
+    """Undo the old unit and apply the new. `lengths` are the records' durations, for energies."""
     old_unit = units.unit_of(old.signal, old.applied)
     new_unit = units.unit_of(new.signal, new.applied)
     assert old_unit and new_unit, "both were checked when they were applied"
-    hours = lengths.dt.total_microseconds() / 3600e6
+    hours = lengths.dt.total_microseconds() / clock.HOUR_US
     if new_unit.per_interval and not hours.min():
         raise InputError(f"their step is unknown, so {new.applied} cannot be turned into a rate")
     if old_unit.per_interval:
         values = values * hours
     as_written = (values - old_unit.offset) / old_unit.factor
-    converted = new_unit.convert(as_written.round_sig_figs(14))
+    converted = new_unit.convert(as_written.round_sig_figs(SIGNIFICANT_DIGITS))
     return converted / hours if new_unit.per_interval else converted
 
 
-def _placed(times: pl.Series, was: str, now: str) -> pl.DataFrame:
+def _placed(times: pl.Series, old_zone: str, new_zone: str) -> pl.DataFrame:
     """`time` and `later`, as `clock.in_utc` gives them, for the wall clock behind these times."""
-    written = clock.wall_clock(times, was).to_frame("clock").with_columns(is_utc=False)
-    placed = clock.in_utc(written, now)
+    written = clock.wall_clock(times, old_zone).to_frame("clock").with_columns(is_utc=False)
+    placed = clock.in_utc(written, new_zone)
     # The hour that the clocks skip holds empty records at most. They go to the hour after it.
-    hour_later = clock.in_utc(written.with_columns(pl.col("clock") + pl.duration(hours=1)), now)
+    hour_later = clock.in_utc(
+        written.with_columns(pl.col("clock") + pl.duration(hours=1)), new_zone
+    )
     return placed.with_columns(
         is_skipped=TIME.is_null(),
         time=TIME.fill_null(hour_later["time"]),
@@ -107,14 +116,16 @@ def _placed(times: pl.Series, was: str, now: str) -> pl.DataFrame:
     )
 
 
-def _in_other_zone(records: pl.DataFrame, was: str, now: str) -> pl.DataFrame:
-    placed = _placed(records["time"], was, now)
+def _in_other_zone(records: pl.DataFrame, old_zone: str, new_zone: str) -> pl.DataFrame:
+    """The records with their wall clock read in the new zone. Their order is not kept."""
+    placed = _placed(records["time"], old_zone, new_zone)
     has_value = records.select(pl.any_horizontal(pl.col(pl.Float64).fill_null(0) != 0)).to_series()
     impossible = placed.filter(placed["is_skipped"] & has_value)
     if len(impossible):
         raise InputError(
-            f"there was no {impossible['clock'][0]:%Y-%m-%d %H:%M} in {now}, whose clocks went "
-            "forward. If the logger keeps one time all year, set that as the zone, such as UTC+1"
+            f"there was no {impossible['clock'][0]:%Y-%m-%d %H:%M} in {new_zone}, whose clocks "
+            "went forward. If the logger keeps one time all year, set that as the zone, such as "
+            "UTC+1"
         )
     # The reader leaves out the skipped hour's empty records, so their zeros must not count.
     blanked = pl.when(~placed["is_skipped"]).then(pl.col(pl.Float64)).name.keep()

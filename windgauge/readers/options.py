@@ -10,11 +10,14 @@ from windgauge.data import columns as canonical
 from windgauge.readers.time.zones import zone_named
 from windgauge.readers.values import units as known_units
 
+# The canonical columns for which a user can name a heading or a unit.
 NAMEABLE: tuple[str, ...] = (*canonical.SCADA, "date", *canonical.TURBINE_FACTS, *canonical.EVENT)
 NAMEABLE += ("wind_direction_std_deg", "u_ms", "v_ms")
 NAMEABLE += tuple(name for name in canonical.OBSERVATIONS if name not in NAMEABLE)
 
 
+# Warehouses store the repr and JSON of these models, so their names and fields must not change.
+# A class docstring would become the description in their schema.
 class Dialect(Settings):
     timezone: str | None = Field(
         None, description="The zone of times that carry none: Europe/Berlin, UTC+1. Else UTC."
@@ -76,7 +79,8 @@ class Dialect(Settings):
     def over(self, other: "Dialect") -> "Dialect":
         """These settings, with the other's wherever these are silent."""
         merged = {key: getattr(self, key) or getattr(other, key) for key in Dialect.model_fields}
-        merged["columns"], merged["units"] = other.columns | self.columns, other.units | self.units
+        merged["columns"] = other.columns | self.columns
+        merged["units"] = other.units | self.units
         return Dialect.model_construct(**merged)
 
 
@@ -88,18 +92,22 @@ class Format(Dialect):
     seen: str = Field("", description="What was found in that file, for the record.")
 
     def sentence(self) -> str:
-        columns = ", ".join(
-            f"{name} from {heading!r}" + (f" in {self.units[name]}" if name in self.units else "")
-            for name, heading in self.columns.items()
-        )
-        return f"Files like {self.example}: {columns or 'a status log'}; {self.seen}."
+        """These decisions in words, for the user to check."""
+        phrases = []
+        for name, heading in self.columns.items():
+            unit = f" in {self.units[name]}" if name in self.units else ""
+            phrases.append(f"{name} from {heading!r}{unit}")
+        columns = ", ".join(phrases) or "a status log"
+        return f"Files like {self.example}: {columns}; {self.seen}."
 
 
 class ReadingOptions(Dialect):
     formats: list[Format] = Field(default_factory=list)
 
     def format_for(self, headings: str) -> Dialect:
-        return next((one for one in self.formats if one.headings == headings), Dialect())
+        """What is pinned for the tables with this fingerprint of headings, which may be nothing."""
+        return next((pinned for pinned in self.formats if pinned.headings == headings), Dialect())
 
     def with_formats(self, formats: list[Format]) -> Self:
+        """A copy with these formats in place of its own."""
         return self.model_copy(update={"formats": formats})

@@ -15,9 +15,13 @@ from windgauge.readers.kinds.scada import TurbineListError
 from windgauge.readers.options import NAMEABLE, Format, ReadingOptions
 from windgauge.readers.tabular.records import Records
 
+HEADINGS_SHOWN = 30
+
 
 @dataclass
 class Survey:
+    """What a site's files turned out to be: formats to pin, turbine lists, and refusals."""
+
     formats: list[Format] = field(default_factory=list)
     turbine_lists: list[Path] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
@@ -25,79 +29,110 @@ class Survey:
 
 def survey(sources: Sequence[DataFile]) -> Survey:
     """One format per set of headings. What one file settles is settled for its like."""
-    found, seen = Survey(), defaultdict[str, list[Format]](list)
+    result = Survey()
+    by_headings: defaultdict[str, list[Format]] = defaultdict(list)
     for source in sources:
         try:
             with refusing_damage(source.path.name):
                 for reader in source.readers():
-                    seen[reader.table.header.signature].append(_format(reader))
+                    by_headings[reader.table.header.signature].append(_format(reader))
         except TurbineListError:
-            found.turbine_lists.append(source.path)
+            result.turbine_lists.append(source.path)
         except (InputError, OSError) as error:
-            found.faults.append(str(error))
-    found.formats = [_agreed(formats) for formats in seen.values()]
-    return found
+            result.faults.append(str(error))
+    result.formats = [_agreed(formats) for formats in by_headings.values()]
+    return result
 
 
 def require_named(sources: Iterable[DataFile], options: ReadingOptions) -> None:
     """Refuse a --column that fits no file, since it is most likely mistyped."""
-    wanted, headings = {name: theirs for name, theirs in options.columns.items() if theirs}, []
-    for source in sources if wanted else ():
+    unmatched = {name: heading for name, heading in options.columns.items() if heading}
+    if not unmatched:
+        return
+    headings: list[str] = []
+    for source in sources:
         with suppress(InputError), refusing_damage(source.path.name):
             for table in source.tables():
                 headings += table.header.headings
-                wanted = {n: h for n, h in wanted.items() if not is_named(table.header.headings, h)}
-                if not wanted:
+                unmatched = {
+                    name: heading
+                    for name, heading in unmatched.items()
+                    if not is_named(table.header.headings, heading)
+                }
+                if not unmatched:
                     return
-    if wanted and headings:
-        asked = listed(f"--column {name}={theirs}" for name, theirs in wanted.items())
-        known = listed(dict.fromkeys(filter(None, headings)), most=30)
+    if headings:
+        asked = listed(f"--column {name}={heading}" for name, heading in unmatched.items())
+        known = listed(dict.fromkeys(filter(None, headings)), most=HEADINGS_SHOWN)
         raise InputError(f"No heading fits {asked}. Choose from: {known}.")
 
 
 def _format(reader: Records | Events) -> Format:
-    table, columns, units = reader.table, defaultdict(set), defaultdict(set)
-    for column in reader.columns if isinstance(reader, Records) else ():
+    """What was decided about one table. A signal is pinned if all its columns agree."""
+    table = reader.table
+    patterns: defaultdict[str, set[str]] = defaultdict(set)
+    units: defaultdict[str, set[str]] = defaultdict(set)
+    columns = reader.columns if isinstance(reader, Records) else []
+    for column in columns:
         if column.name in NAMEABLE and column.name not in ("start", "end") and column.pattern:
-            columns[column.name].add(column.pattern)
+            patterns[column.name].add(column.pattern)
             units[column.name].add(column.unit.name if column.unit else "")
-    encoding, marks = table.sheet.encoding or "utf", table.proven_marks
-    timeline, separator = reader.timeline, table.sheet.separator
-    seen = [f"{encoding} text, split at {separator!r}"] if separator else []
-    seen.append(f"headings in row {table.sheet.line_of(table.header.row)}")
-    if isinstance(reader, Records):
-        zone = (
-            f" in {timeline.zone}" * timeline.has_local_times
-            + " (assumed)" * timeline.is_assumed_utc
-        )
-        seen.append(f"times like {timeline.example}{zone}")
-        seen += [f"every {reader.step.total_seconds() / 60:g} minutes"] if reader.step else []
+    encoding = table.sheet.encoding or "utf"
+    marks = table.proven_marks
     return Format(
-        seen=", ".join(seen),
+        seen=_description(reader),
         headings=table.header.signature,
         example=table.label,
         encoding=None if encoding.startswith("utf") else encoding,
         date_order=reader.timeline.order,
         decimal=min(marks) if len(marks) == 1 else None,
-        columns={name: own.pop() for name, own in columns.items() if len(own) == 1},
-        units={name: min(own) for name, own in units.items() if len(own) == 1 and min(own)},
+        columns=_unanimous(patterns),
+        units=_unanimous(units),
     )
+
+
+def _unanimous(choices: dict[str, set[str]]) -> dict[str, str]:
+    """The names that have exactly one choice, which is not blank."""
+    return {
+        name: min(values) for name, values in choices.items() if len(values) == 1 and min(values)
+    }
+
+
+def _description(reader: Records | Events) -> str:
+    """The table's form, in words."""
+    sheet = reader.table.sheet
+    timeline = reader.timeline
+    phrases = []
+    if sheet.separator:
+        phrases.append(f"{sheet.encoding or 'utf'} text, split at {sheet.separator!r}")
+    phrases.append(f"headings in row {sheet.line_of(reader.table.header.row)}")
+    if isinstance(reader, Records):
+        times = f"times like {timeline.example}"
+        if timeline.has_local_times:
+            times += f" in {timeline.zone}"
+        if timeline.is_assumed_utc:
+            times += " (assumed)"
+        phrases.append(times)
+        if reader.step:
+            phrases.append(f"every {reader.step.total_seconds() / 60:g} minutes")
+    return ", ".join(phrases)
 
 
 def _agreed(formats: list[Format]) -> Format:
     """Whatever the files disagree on is left for each of them to settle."""
 
-    def only(values: Iterable[object]) -> object:
+    def sole_value(values: Iterable[object]) -> object:
         distinct = {value for value in values if value is not None}
         return distinct.pop() if len(distinct) == 1 else None
 
-    own = {
-        key: only(getattr(f, key) for f in formats) for key in ("encoding", "date_order", "decimal")
+    settings = {
+        key: sole_value(getattr(pinned, key) for pinned in formats)
+        for key in ("encoding", "date_order", "decimal")
     }
     for key in ("columns", "units"):
         agreed = {
-            name: only(getattr(f, key).get(name) for f in formats)
+            name: sole_value(getattr(pinned, key).get(name) for pinned in formats)
             for name in getattr(formats[0], key)
         }
-        own[key] = {name: value for name, value in agreed.items() if value}
-    return formats[0].model_copy(update=own)
+        settings[key] = {name: value for name, value in agreed.items() if value}
+    return formats[0].model_copy(update=settings)

@@ -10,32 +10,38 @@ import polars as pl
 from windgauge.readers.formats.sheet import Chunk
 
 QUOTED_LINES = 12  # a quote that stays open for longer is a stray one
-NEWLINE, QUOTE = b'\n"'
+NEWLINE = ord("\n")
+QUOTE = ord('"')
 
 
 def split_records(lines: Sequence[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Each record's first line, counted from 0, and its cells."""
     first = 0
     while first < len(lines):
-        cells, used = lines[first].split(separator), 1
+        cells = lines[first].split(separator)
+        lines_used = 1
         if '"' in lines[first]:
-            near = [f"{line.rstrip(' ')}\n" for line in lines[first : first + QUOTED_LINES]]
-            reader = csv.reader(near, delimiter=separator, skipinitialspace=True, strict=True)
+            next_lines = [f"{line.rstrip(' ')}\n" for line in lines[first : first + QUOTED_LINES]]
+            reader = csv.reader(next_lines, delimiter=separator, skipinitialspace=True, strict=True)
             try:
-                cells, used = next(reader), reader.line_num
-            except csv.Error:
+                cells = next(reader)
+                lines_used = reader.line_num
+            except csv.Error:  # a stray quote: read this line alone, leniently
                 with suppress(csv.Error):
-                    cells = next(csv.reader(near[:1], delimiter=separator, skipinitialspace=True))
+                    cells = next(
+                        csv.reader(next_lines[:1], delimiter=separator, skipinitialspace=True)
+                    )
         yield first, cells
-        first += used
+        first += lines_used
 
 
 def parse_block(
     block: bytes, separator: str, width: int, columns: Sequence[int], *, first_line: int
 ) -> tuple[Chunk, int, int]:
-    """The chunk, the number of lines and the longest one's length.
+    """The asked `columns` of a block, its number of lines, and the longest one's bytes.
 
-    A row fits if it has `width` fields, and any further ones are empty.
+    `block` is UTF-8 in whole lines, of which the first is the file's `first_line`. A row fits if
+    it has `width` fields, and any further ones are empty.
     """
     data = np.frombuffer(block, np.uint8)
     ends = np.flatnonzero(data == NEWLINE)
@@ -55,30 +61,45 @@ def _quickly(
     columns: Sequence[int],
     first_line: int,
 ) -> Chunk | None:
-    """None where quotes are anything but simple."""
-    data, lengths = np.frombuffer(block, np.uint8), np.diff(ends, prepend=-1)
-    marks = np.flatnonzero(data == ord(separator))
+    """Count the fields with numpy, and parse with polars. None where quotes are not simple.
+
+    `ends` are the positions of the block's line feeds.
+    """
+    data = np.frombuffer(block, np.uint8)
+    lengths = np.diff(ends, prepend=-1)
+    is_filled = lengths > 1
+    separators = np.flatnonzero(data == ord(separator))
     if QUOTE in block:
         quotes = np.flatnonzero(data == QUOTE)
-        edge = [ord(separator), NEWLINE, QUOTE]
-        beside = data[np.concatenate([quotes[::2] - 1, quotes[1::2] + 1])]
-        if (np.searchsorted(quotes, ends) % 2).any() or not np.isin(beside, edge).all():
+        before_opening = quotes[::2] - 1
+        after_closing = quotes[1::2] + 1
+        neighbours = data[np.concatenate([before_opening, after_closing])]
+        spans_lines = (np.searchsorted(quotes, ends) % 2).any()
+        wraps_fields = np.isin(neighbours, [ord(separator), NEWLINE, QUOTE]).all()
+        if spans_lines or not wraps_fields:
             return None
-        marks = marks[np.searchsorted(quotes, marks) % 2 == 0]
-    before = np.searchsorted(marks, ends)
-    extra = np.diff(before, prepend=0) + 1 - width
-    fits, long = (extra == 0) & (lengths > 1), np.flatnonzero(extra > 0)
-    fits[long] = marks[before[long] - extra[long]] + extra[long] == ends[long]
+        is_unquoted = np.searchsorted(quotes, separators) % 2 == 0
+        separators = separators[is_unquoted]
+
+    separators_so_far = np.searchsorted(separators, ends)
+    extra_fields = np.diff(separators_so_far, prepend=0) + 1 - width
+    fits = (extra_fields == 0) & is_filled
+    # A long row fits too, if nothing but separators follows its last wanted field.
+    long_rows = np.flatnonzero(extra_fields > 0)
+    first_extra = separators[separators_so_far[long_rows] - extra_fields[long_rows]]
+    fits[long_rows] = first_extra + extra_fields[long_rows] == ends[long_rows]
+
     misfits = []
-    for row in np.flatnonzero(~fits & (lengths > 1)).tolist():
+    for row in np.flatnonzero(~fits & is_filled).tolist():
         text = block[ends[row] - lengths[row] + 1 : ends[row]].decode("utf-8", "replace")
         _, fields = next(split_records([text], separator))
         fits[row] = _fit(fields, width)
-        misfits += [] if fits[row] else [(first_line + row, fields)]
+        if not fits[row]:
+            misfits.append((first_line + row, fields))
+    numbered_header = separator.join(map(str, range(width))).encode() + b"\n"
+    fitting_lines = block if fits.all() else data[np.repeat(fits, lengths)].tobytes()
     cells = pl.read_csv(
-        separator.join(map(str, range(width))).encode()
-        + b"\n"
-        + (block if fits.all() else data[np.repeat(fits, lengths)].tobytes()),
+        numbered_header + fitting_lines,
         separator=separator,
         columns=list(columns),
         infer_schema=False,
@@ -97,7 +118,9 @@ def _fit(cells: list[str], width: int) -> bool:
 def _slowly(
     block: bytes, separator: str, width: int, columns: Sequence[int], first_line: int
 ) -> Chunk:
-    rows, misfits = [], []
+    """Parse line by line, which copes with any quoting."""
+    rows = []
+    misfits = []
     lines = block.decode("utf-8", "replace").split("\n")[:-1]
     for row, cells in split_records(lines, separator):
         if _fit(cells, width):

@@ -14,6 +14,7 @@ HEAD_ROWS = 300  # the headings must stand within these
 
 
 def require_within(amount: int, limit: int, *, label: str, what: str) -> None:
+    """Refuse the file called `label` if it has more of `what` than the limit."""
     if amount > limit:
         raise InputError(
             f"{label} is past the limit of {limit:,} {what}. Check that it is the right file, "
@@ -22,4 +23,5 @@ def require_within(amount: int, limit: int, *, label: str, what: str) -> None:
 
 
 def unpacked_limit(packed_bytes: int) -> int:
+    """How many bytes an archive of this size may unpack to."""
     return min(FILE_BYTES, max(SMALL_BYTES, EXPANSION * packed_bytes))

@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from typing import IO
 
 from windgauge.data.errors import InputError
@@ -15,17 +16,49 @@ Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 Score = Callable[[Cells], tuple[int, ...]]
 
 BLOCK_BYTES = 16 * 2**20
-USUAL = ",;\t|"
-SEPARATORS = USUAL + "~^:\x1f"
+USUAL_SEPARATORS = ",;\t|"
+SEPARATORS = USUAL_SEPARATORS + "~^:\x1f"
 # Each turns the gaps between fields into tabs. The last keeps a date with its clock time.
 GAPS = {
     "spaces": r" +",
     "two or more spaces": r"  +",
     "spaces, outside times": r"(?<=\d) (?=\d\d?:\d\d|[AP]M\b)()| +",
 }
+FIRST_BLOCK_BYTES = 2**18  # small, since the survey often needs no more
+START_BYTES = 2 * limits.LINE_BYTES  # in which the headings are sought
+SEPARATOR_SAMPLE_CHARACTERS = 100_000
+TABLE_MEANINGS = 2  # headings with fewer, such as a time alone, have not been understood
+# More control characters than this, so early in a file, make it binary.
+MOST_CONTROL_CHARACTERS = 8
+CONTROL_SAMPLE_CHARACTERS = 2000
+
+
+@dataclass(frozen=True)
+class _Split:
+    """A file's first lines, split at one separator."""
+
+    separator: str
+    rows: Cells
+    first_lines: list[int]  # of each row, counted from 1
+    score: tuple[int, ...]  # as `Header.score`
+
+    @property
+    def is_as_wide(self) -> bool:
+        return self.score[-1] > 0
+
+    @property
+    def is_convincing(self) -> bool:
+        meanings, *_ = self.score
+        return meanings >= TABLE_MEANINGS and self.is_as_wide
 
 
 class TextSheet:
+    """Delimited text as a `Sheet`.
+
+    `score` rates the headings that an encoding and a separator give, and the best pair is taken.
+    `code_page` is the user's, for a file that is not Unicode. `most_bytes` limits unpacking.
+    """
+
     def __init__(
         self,
         origin: Origin,
@@ -35,63 +68,87 @@ class TextSheet:
         score: Score,
         code_page: str | None,
     ) -> None:
-        self.origin, self._open, self._most_bytes, self._score = origin, opener, most_bytes, score
+        self.origin = origin
+        self._open = opener
+        self._most_bytes = most_bytes
+        self._score = score
         with opener() as stream:
-            self._start = stream.read(2 * limits.LINE_BYTES + 1)
-        found = encodings.unicode_form(self._start)
-        if found == "utf-8" and self._start.isascii():
-            found = code_page or found
-        self.encoding: str | None = found or code_page
+            self._start = stream.read(START_BYTES + 1)
+        detected = encodings.unicode_form(self._start)
+        if detected == "utf-8" and self._start.isascii():
+            detected = code_page or detected  # an ASCII start fits any code page
+        self.encoding: str | None = detected or code_page
         self.encoding = self.encoding or encodings.code_page(self._start, self._understand)
         self._understand(self.encoding)
 
     def reread_as(self, code_page: str) -> None:
+        """Take this code page in place of the guessed one, unless the file is Unicode."""
         if not encodings.unicode_form(self._start):
             self.encoding = code_page
             self._understand(code_page)
 
     def _understand(self, encoding: str) -> tuple[int, ...]:
-        """Split the first lines by the separator that gives the best headings."""
+        """Split the first lines by the separator whose headings score best. Returns that score."""
         text = self._start.decode(encoding, "replace").replace("\ufeff", "")
-        if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:2000].rstrip("\0"))) > 8:
+        lines = self._first_lines(text)
+        sample = text[:SEPARATOR_SAMPLE_CHARACTERS]
+        present = [separator for separator in SEPARATORS if separator in sample]
+        best = self._split(lines, ",")
+        for separator in (*present, *GAPS):
+            if separator == ",":
+                continue
+            is_usual = separator in USUAL_SEPARATORS
+            if not is_usual and best.is_convincing:
+                break
+            split = self._split(lines, separator)
+            # An unusual separator must also give rows as wide as the headings.
+            if (is_usual or split.is_as_wide) and split.score > best.score:
+                best = split
+        self.head = best.rows
+        self.separator: str | None = best.separator
+        self._lines = [*best.first_lines, len(lines) + 1]
+        widest = max(map(len, self.head))
+        limits.require_within(widest, limits.COLUMNS, label=self.origin.label, what="columns")
+        return best.score
+
+    def _first_lines(self, text: str) -> list[str]:
+        """The whole lines at the file's start. A binary file is refused."""
+        opening = text[:CONTROL_SAMPLE_CHARACTERS].rstrip("\0")
+        if len(re.findall(r"[\x00-\x08\x0e-\x19]", opening)) > MOST_CONTROL_CHARACTERS:
             raise InputError(
                 f"{self.origin.label} is not a table. Export it as CSV, xlsx or Parquet."
             )
         lines = re.split(r"\r*\n|\r", text.replace("\0", ""), maxsplit=limits.HEAD_ROWS)
         if len(lines) <= limits.HEAD_ROWS:
             self._require_short(max(map(len, lines)))
-        is_cut = len(lines) > limits.HEAD_ROWS or len(self._start) > 2 * limits.LINE_BYTES
-        lines = lines[: len(lines) - is_cut] or [""]
+        is_cut = len(lines) > limits.HEAD_ROWS or len(self._start) > START_BYTES
+        if is_cut:
+            lines = lines[:-1] or [""]
         self._require_short(max(map(len, lines)))
-        tried: list[tuple[tuple[int, ...], int, str, Cells, list[tuple[int, list[str]]]]] = []
-        for separator in (*(s for s in SEPARATORS if s == "," or s in text[:100_000]), *GAPS):
-            if separator not in USUAL and max(tried)[0][0] >= 2 and max(tried)[0][-1]:
-                break
-            own = [_tabbed(line, separator) for line in lines]
-            records = list(split_records(own, "\t" if separator in GAPS else separator))
-            rows = [[cell.strip() for cell in cells] for _, cells in records]
-            score = self._score(rows)
-            # An unusual separator must also give rows as wide as the headings.
-            if separator in USUAL or score[-1] > 0:
-                tried.append((score, -len(tried), separator, rows, records))
-        score, _, separator, self.head, records = max(tried)
-        self.separator: str | None = separator
-        self._lines = [*(first + 1 for first, _ in records), len(lines) + 1]
-        widest = max(map(len, self.head))
-        limits.require_within(widest, limits.COLUMNS, label=self.origin.label, what="columns")
-        return score
+        return lines
+
+    def _split(self, lines: list[str], separator: str) -> _Split:
+        tabbed = [_tabbed(line, separator) for line in lines]
+        records = list(split_records(tabbed, "\t" if separator in GAPS else separator))
+        rows = [[cell.strip() for cell in cells] for _, cells in records]
+        first_lines = [first + 1 for first, _ in records]
+        return _Split(separator, rows, first_lines, self._score(rows))
 
     def line_of(self, row: int) -> int:
+        """Where that row of `head` stands in the file, counted from 1."""
         return self._lines[row]
 
     def chunks(self, first_row: int, width: int, columns: Sequence[int]) -> Iterator[Chunk]:
-        line, separator = 1, self.separator or ","
+        """The asked columns from `first_row` on, as text. See `Sheet.chunks`."""
+        line = 1
+        separator = self.separator or ","
         for block in self._blocks():
             while line < self.line_of(first_row) and block:
-                block, line = block[block.index(b"\n") + 1 :], line + 1
+                block = block[block.index(b"\n") + 1 :]
+                line += 1
             if separator in GAPS:
                 lines = block.decode("utf-8", "replace").split("\n")
-                block = "\n".join(_tabbed(one, separator) for one in lines).encode()
+                block = "\n".join(_tabbed(text_line, separator) for text_line in lines).encode()
             if block:
                 mark = "\t" if separator in GAPS else separator
                 chunk, count, longest = parse_block(block, mark, width, columns, first_line=line)
@@ -101,18 +158,22 @@ class TextSheet:
 
     def _blocks(self) -> Iterator[bytes]:
         """UTF-8, in whole lines that end in a line feed."""
-        encoding, rest, total = self.encoding or "utf-8", b"", 0
+        encoding = self.encoding or "utf-8"
         decoder = codecs.getincrementaldecoder(encoding)("replace")
-        size = 2**18  # the first block is small, since the survey often needs no more
+        rest = b""  # the unfinished line at the end of the last block
+        bytes_read = 0
+        block_bytes = FIRST_BLOCK_BYTES
         with self._open() as stream:
-            while block := stream.read(size):
-                total, size = total + len(block), BLOCK_BYTES
+            while block := stream.read(block_bytes):
+                bytes_read += len(block)
+                block_bytes = BLOCK_BYTES
                 limits.require_within(
-                    total, self._most_bytes, label=self.origin.label, what="bytes unpacked"
+                    bytes_read, self._most_bytes, label=self.origin.label, what="bytes unpacked"
                 )
                 block = rest + (block if encoding == "utf-8" else decoder.decode(block).encode())
                 cut = (block.rfind(b"\n") + 1) or block.rfind(b"\r", 0, -1) + 1
-                block, rest = block[:cut], block[cut:]
+                rest = block[cut:]
+                block = block[:cut]
                 self._require_short(len(rest))
                 yield _line_fed(block)
         if rest.strip(b"\0\x1a"):
@@ -124,13 +185,15 @@ class TextSheet:
 
 
 def _line_fed(block: bytes) -> bytes:
+    """The block with line feeds as its only line ends, and without NUL padding."""
     if b"\r" in block:
         block = block.replace(b"\r", b"" if b"\n" in block[:-1] or block[-1:] == b"\n" else b"\n")
     return block.replace(b"\0", b"") if b"\0" in block else block
 
 
 def _tabbed(line: str, separator: str) -> str:
+    """Where spaces separate the fields, the line with tabs in their place. Quoted text is kept."""
     if separator not in GAPS:
         return line
     gaps = re.compile(f'("[^"]*")|{GAPS[separator]}')
-    return gaps.sub(lambda found: found[0] if found.lastindex else "\t", line.strip(" "))
+    return gaps.sub(lambda match: match[0] if match.lastindex else "\t", line.strip(" "))

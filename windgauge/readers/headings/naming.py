@@ -8,11 +8,13 @@ from windgauge.readers.headings.vocabulary import plain
 from windgauge.readers.time.stamps import MONTH_NUMBERS
 
 _MONTH = "|".join(sorted(MONTH_NUMBERS, key=len, reverse=True))
+# Words in a file's or sheet's name that are no part of a turbine's.
 FILLER = re.compile(
     r"(?i)(?<![^\W_])(?:(?:sheet|tabelle|feuil|hoja|工作表|part|page|week|kw|q) ?_?\d+"
     r"|\d+[-_ ]?min(?:utes?)?|turbine[_ ]data|scada|data|daten|données|datos|exports?|raw|status"
     rf"|alarms?|events?|logs?|copy|final|corrected|new|old|to|{_MONTH})(?![^\W_])|\(\d+\)"
 )
+# Words that only say "turbine" or "number".
 GENERIC = {
     "t",
     "wt",
@@ -38,31 +40,43 @@ def name_key(name: str) -> tuple[str, ...]:
 
 
 def matched(names: Iterable[str], among: Iterable[str]) -> dict[str, str]:
-    """Each name's one counterpart. Failing the same key, T01 also finds WTG 1 and Kelmarsh 1."""
-    names, among = list(dict.fromkeys(names)), list(dict.fromkeys(among))
-    found = {name: name for name in names if name in among}
-    for key in (name_key, _without_generic, _number):
-        left, free = defaultdict(list), defaultdict(list)
+    """Each name's counterpart `among` the others, where it has exactly one.
+
+    Ever looser keys are tried, so that T01 also finds WTG 1, and then Kelmarsh 1.
+    """
+    names = list(dict.fromkeys(names))
+    among = list(dict.fromkeys(among))
+    counterparts = {name: name for name in names if name in among}
+    for key_of in (name_key, _without_generic, _number):
+        names_by_key = defaultdict(list)
         for name in names:
-            left[key(name)].append(name)
+            names_by_key[key_of(name)].append(name)
+        others_by_key = defaultdict(list)
         for other in among:
-            free[key(other)].append(other)
-        for shared, (name, *rivals) in left.items():
-            if shared and not rivals and name not in found and len(free[shared]) == 1:
-                other = free[shared][0]
-                is_vague = key is _number and not (_is_bare(name) or _is_bare(other))
-                if other not in found.values() and not is_vague:
-                    found[name] = other
-    return found
+            others_by_key[key_of(other)].append(other)
+        for key, (name, *rivals) in names_by_key.items():
+            if not key or rivals or name in counterparts or len(others_by_key[key]) != 1:
+                continue
+            (other,) = others_by_key[key]
+            # North 1 and South 1 share a number, but are two turbines.
+            is_vague = key_of is _number and not (_is_bare(name) or _is_bare(other))
+            if other not in counterparts.values() and not is_vague:
+                counterparts[name] = other
+    return counterparts
 
 
 def respelled(
     names: Iterable[str], turbines: Iterable[str], aliases: Mapping[str, str]
 ) -> dict[str, str]:
     """The turbine that each name means, in the data's or the turbine list's spelling."""
-    own = {**aliases, **{turbine: turbine for turbine in turbines}}
-    spellings = Spellings(own)
-    return {name: own[usual] for name in names if (usual := spellings.of(name)) in own}
+    turbine_by_spelling = {**aliases, **{turbine: turbine for turbine in turbines}}
+    spellings = Spellings(turbine_by_spelling)
+    meant = {}
+    for name in names:
+        spelling = spellings.of(name)
+        if spelling in turbine_by_spelling:
+            meant[name] = turbine_by_spelling[spelling]
+    return meant
 
 
 def _without_generic(name: str) -> tuple[str, ...]:
@@ -74,14 +88,19 @@ def _number(name: str) -> tuple[str, ...]:
 
 
 def _is_bare(name: str) -> bool:
+    """Whether the name is a number with generic words at most, as WTG 1 is."""
     return _without_generic(name) == _number(name)
 
 
 def name_from(candidates: tuple[str, ...], years: Iterable[int]) -> str:
-    """The nearest of sheet, file and folder that says more than a date and `export`."""
+    """The nearest of sheet, file and folder that says more than a date and `export`.
+
+    Only numbers near the data's own `years` count as years, so WTG_2001 keeps its number.
+    """
     near = sorted({year + shift for year in years for shift in (-1, 0, 1)})
     year = f"(?:{'|'.join(map(str, near)) or 'none'})"
-    month, day = r"(?:0[1-9]|1[0-2])", r"(?:[0-2]\d|3[01])"
+    month = r"(?:0[1-9]|1[0-2])"
+    day = r"(?:[0-2]\d|3[01])"
     forms = (
         rf"{year}(?:[-_. ]?{month}(?:[-_. ]?{day}(?:[-_T ]?\d{{4,6}})?)?|[-_.]\d|[-_ ]?q[1-4])?",
         rf"{day}[-_.]{day}[-_.]{year}",
@@ -90,7 +109,8 @@ def name_from(candidates: tuple[str, ...], years: Iterable[int]) -> str:
     )
     dates = re.compile(rf"(?i)(?<![^\W_])(?:{'|'.join(forms[::-1])})(?![^\W_])")
     for candidate in candidates:
-        name = re.sub(r"[-_. ]{2,}", "_", FILLER.sub("", dates.sub("", candidate))).strip("-_. ")
+        remainder = FILLER.sub("", dates.sub("", candidate))
+        name = re.sub(r"[-_. ]{2,}", "_", remainder).strip("-_. ")
         if name:
             return name
     return "turbine"
@@ -106,12 +126,15 @@ class Spellings:
 
     @property
     def is_empty(self) -> bool:
+        """Whether no turbine has been met yet."""
         return not self._first
 
     def knows(self, name: str) -> bool:
+        """Whether this turbine has been met, in any spelling."""
         return name_key(name) in self._first
 
     def of(self, name: str) -> str:
+        """The usual spelling. A new turbine is remembered, and a respelling noted in `changed`."""
         usual = name if name in self._exact else self._first.setdefault(name_key(name), name)
         if usual != name:
             self.changed[name] = usual

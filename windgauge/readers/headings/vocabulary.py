@@ -15,7 +15,11 @@ from windgauge.readers.values import units
 from windgauge.readers.values.units import Unit
 from windgauge.runtime.workspace import home
 
-EXACT, USUAL, WEAK = range(3)
+# Ranks. Where several columns have one meaning, the lowest is taken.
+EXACT = 0  # the canonical name itself
+USUAL = 1
+WEAK = 2
+ENERGY = 3  # stands in for power
 LONGEST_HEADING = 200
 BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 TRAILING_ZONE = re.compile(r"(?i)[\s_]*((?:utc|gmt)(?:\s*[+-]\s*[\d:]+)?|(?<![a-z])ce?s?t)\s*$")
@@ -23,10 +27,21 @@ CLOCK_PATTERN = re.compile(r"(?i)(?:local(?: time)?|[dmyhsjt]{1,4}(?:[\W_]+[dmyh
 HEIGHT = re.compile(r"(?i)(?:\bat |@ ?)?(?<!\d)(\d{1,3})(?: ?m[NSEW]?(?![a-z/])|(?![\d]| ?min))")
 DEVIATIONS = {"wind_speed_ms": "wind_speed_std_ms", "wind_direction_deg": "wind_direction_std_deg"}
 TIMES = ("time", "date", "start", "end")
+HUB_HEIGHT_M = 100
+HIGHEST_M = 300  # a larger number is a pressure level
+# A stated height ranks just behind none, and never as far back as the next rank.
+HEIGHT_PENALTY = 0.01
+METRES_PER_RANK = 1000
+# Bounds on the search for a heading's stem.
+MOST_STEMS = 200
+AFFIX_CHARACTERS = 20
+CACHED_HEADINGS = 200_000
 
 
 @dataclass(frozen=True)
 class Meaning:
+    """What a heading says: the canonical column, how sure that is, and any unit or time zone."""
+
     name: str
     rank: float = USUAL
     unit: Unit | None = None
@@ -40,23 +55,26 @@ def plain(text: str) -> str:
 
 
 def tokens(text: str) -> list[str]:
+    """The text's words, in lower case and without accents."""
     return re.findall(r"[^\W_]+", plain(text).replace("°", " deg").replace("%", " pct"))
 
 
 def own_names() -> str:
+    """The text of the workspace's `names.toml`, or "" if it has none."""
     file = home() / "names.toml"
     return file.read_text(encoding="utf-8-sig", errors="replace") if file.is_file() else ""
 
 
 def vocabulary(*sections: str) -> "Vocabulary":
+    """The headings in these sections of `names.toml`, and in `keys`, with the user's additions."""
     return _vocabulary(("keys", *sections), own_names())
 
 
 @cache
-def _vocabulary(sections: tuple[str, ...], own: str) -> "Vocabulary":
+def _vocabulary(sections: tuple[str, ...], user_text: str) -> "Vocabulary":
     built_in = tomllib.loads(Path(__file__).with_name("names.toml").read_text(encoding="utf-8"))
     try:
-        added = tomllib.loads(own)
+        added = tomllib.loads(user_text)
         _require_shape(added, built_in)
     except ValueError as error:
         raise InputError(f"{home() / 'names.toml'} has a mistake: {error}. Correct it.") from None
@@ -70,31 +88,47 @@ def _require_shape(added: dict[str, Any], built_in: dict[str, Any]) -> None:
         known = {*built_in[section], *built_in[section].get("weak", ()), "wind_speed_std_ms"}
         weak = entries.get("weak", {})
         for name, names in [*entries.items(), *(weak.items() if isinstance(weak, dict) else ())]:
-            is_list = isinstance(names, list) and all(isinstance(one, str) for one in names)
-            if not (isinstance(names, dict) if name == "weak" else name in known and is_list):
+            if name == "weak":
+                is_valid = isinstance(names, dict)
+            else:
+                is_list = isinstance(names, list) and all(isinstance(text, str) for text in names)
+                is_valid = name in known and is_list
+            if not is_valid:
                 raise ValueError(f"{section}.{name} must be a known column with a list of headings")
 
 
 class Vocabulary:
+    """Looks headings up: `meaning(heading)` gives a `Meaning`, or None.
+
+    `documents` are parsed `names.toml` files. `words` holds their lists of words by kind, such
+    as `missing` and `totals`.
+    """
+
     def __init__(self, documents: list[dict[str, Any]], sections: tuple[str, ...]) -> None:
         self.words: dict[str, set[str]] = {}
         for document in documents:
             for kind, words in document.get("words", {}).items():
                 self.words.setdefault(kind, set()).update(map(str.casefold, words))
-        self._neutral, self._deviation, self.qualifiers = (
-            {"".join(tokens(word)) for word in self.words[kind]}
-            for kind in ("neutral", "deviation", "qualifiers")
-        )
+        self._neutral = self._squashed_words("neutral")
+        self._deviation = self._squashed_words("deviation")
+        self.qualifiers = self._squashed_words("qualifiers")
         self._names: dict[str, Meaning] = {}
-        for entries in (d.get(section, {}) for d in documents for section in sections):
-            usual = {name: names for name, names in entries.items() if name != "weak"}
-            for rank, listed in ((WEAK, entries.get("weak", {})), (USUAL, usual)):
-                for name, headings in listed.items():
-                    self._learn(name, headings, rank)
+        # Later entries overrule earlier ones: usual names the weak, and the user's ours.
+        for document in documents:
+            for section in sections:
+                entries = document.get(section, {})
+                for name, headings in entries.get("weak", {}).items():
+                    self._learn(name, headings, WEAK)
+                for name, headings in entries.items():
+                    if name != "weak":
+                        self._learn(name, headings, USUAL)
         self._canonical = {meaning.name for meaning in self._names.values()}
         self._canonical |= {*DEVIATIONS.values()}
         self._has_heights = "weather" in sections
-        self.meaning = lru_cache(200_000)(self._meaning)
+        self.meaning = lru_cache(CACHED_HEADINGS)(self._meaning)
+
+    def _squashed_words(self, kind: str) -> set[str]:
+        return {"".join(tokens(word)) for word in self.words[kind]}
 
     def _learn(self, name: str, headings: list[str], rank: int) -> None:
         for heading in headings:
@@ -105,59 +139,73 @@ class Vocabulary:
 
     def _meaning(self, heading: str) -> Meaning | None:
         heading = heading.strip().lstrip("#").strip()
-        if (name := heading.casefold()) in self._canonical and "_" in name:
+        name = heading.casefold()
+        if name in self._canonical and "_" in name:
             return Meaning(name, EXACT, units.unit_of(name, name.rsplit("_")[-1]))
         if not heading or len(heading) > LONGEST_HEADING:
             return None
         notes = [note.strip() for note in BRACKETS.findall(heading)]
-        found = self._time(heading, notes) or self._signal(heading, notes)
-        return found or (self._at_height(heading) if self._has_heights else None)
+        meaning = self._time(heading, notes) or self._signal(heading, notes)
+        return meaning or (self._at_height(heading) if self._has_heights else None)
 
     def _at_height(self, heading: str) -> Meaning | None:
-        """Nearer to a hub's height is better. Above 300, the number is a pressure level."""
-        height = HEIGHT.search(heading)
-        if not height or int(height[1]) > 300:
+        """A signal with a height, as in `ws 80m`. Nearer to a hub's height ranks better."""
+        match = HEIGHT.search(heading)
+        if not match:
             return None
-        rest = f"{heading[: height.start()]} {heading[height.end() :]}".replace("( )", "")
-        found = self._signal(rest, BRACKETS.findall(rest))
-        return found and replace(found, rank=found.rank + abs(int(height[1]) - 100) / 1000 + 0.01)
+        height_m = int(match[1])
+        if height_m > HIGHEST_M:
+            return None
+        rest = f"{heading[: match.start()]} {heading[match.end() :]}".replace("( )", "")
+        meaning = self._signal(rest, BRACKETS.findall(rest))
+        if not meaning:
+            return None
+        distance_m = abs(height_m - HUB_HEIGHT_M)
+        return replace(meaning, rank=meaning.rank + distance_m / METRES_PER_RANK + HEIGHT_PENALTY)
 
     def _time(self, heading: str, notes: list[str]) -> Meaning | None:
         """Beside a time's name may stand its zone or its pattern."""
         name = BRACKETS.sub(" ", heading)
-        if (trailing := TRAILING_ZONE.search(name)) and zone_named(trailing[1]):
-            name, notes = name[: trailing.start()] or "time", [*notes, trailing[1]]
+        trailing = TRAILING_ZONE.search(name)
+        if trailing and zone_named(trailing[1]):
+            name = name[: trailing.start()] or "time"
+            notes = [*notes, trailing[1]]
         zones = {note: zone_named(note) for note in notes if not CLOCK_PATTERN.fullmatch(note)}
         rest = [word for note, zone in zones.items() if not zone for word in tokens(note)]
-        found = self._names.get("".join([*tokens(name), *rest]))
-        if not found or found.name not in TIMES:
+        meaning = self._names.get("".join([*tokens(name), *rest]))
+        if not meaning or meaning.name not in TIMES:
             return None
-        return Meaning(found.name, found.rank, zone=next(filter(None, zones.values()), None))
+        return Meaning(meaning.name, meaning.rank, zone=next(filter(None, zones.values()), None))
 
     def _signal(self, heading: str, notes: list[str]) -> Meaning | None:
-        stated = [note for note in notes if units.squashed(note) in units.SPELLINGS]
-        kept = BRACKETS.sub(
-            lambda b: " " if b[1].strip() in stated or b[1].isdigit() else b[0], heading
-        )
-        words = tokens(kept)
-        for text in dict.fromkeys(
-            ["".join(words), "".join(w for w in words if w not in self._neutral)]
-        ):
-            for stem, unit, is_deviation in self._stems(text):
-                if found := self._resolved(stem, [*stated, *filter(None, [unit])], is_deviation):
-                    return found
+        """A measurement or flag, with its unit. `notes` are the texts in the heading's brackets."""
+        stated_units = [note for note in notes if units.squashed(note) in units.SPELLINGS]
+
+        def without_unit_or_counter(bracket: re.Match[str]) -> str:
+            note = bracket[1]
+            return " " if note.strip() in stated_units or note.isdigit() else bracket[0]
+
+        words = tokens(BRACKETS.sub(without_unit_or_counter, heading))
+        telling_words = [word for word in words if word not in self._neutral]
+        for text in dict.fromkeys(["".join(words), "".join(telling_words)]):
+            for stem, suffix_unit, is_deviation in self._stems(text):
+                all_units = [*stated_units, suffix_unit] if suffix_unit else stated_units
+                meaning = self._resolved(stem, all_units, is_deviation)
+                if meaning:
+                    return meaning
         return None
 
     def _stems(self, text: str) -> Iterator[tuple[str, str, bool]]:
         """The text with ever more neutral words, one unit and one mark of deviation taken off."""
-        queue, seen = [(text, "", False)], set[object]()
-        for state in queue:
-            if state in seen or not state[0] or len(seen) > 200:
+        queue = [(text, "", False)]
+        seen: set[tuple[str, str, bool]] = set()
+        for state in queue:  # breadth first: it grows as it is walked
+            stem, unit, is_deviation = state
+            if state in seen or not stem or len(seen) > MOST_STEMS:
                 continue
             seen.add(state)
             yield state
-            stem, unit, is_deviation = state
-            for size in range(1, min(len(stem), 20)):
+            for size in range(1, min(len(stem), AFFIX_CHARACTERS)):
                 for word, rest in ((stem[-size:], stem[:-size]), (stem[:size], stem[size:])):
                     if word in self._neutral:
                         queue.append((rest, unit, is_deviation))
@@ -167,16 +215,17 @@ class Vocabulary:
                     queue.append((stem[:-size], stem[-size:], is_deviation))
 
     def _resolved(self, stem: str, stated: list[str], is_deviation: bool) -> Meaning | None:
-        found = self._names.get(stem)
-        if not found or (is_deviation and found.name not in DEVIATIONS):
+        """The stem's meaning, unless a stated unit or a mark of deviation does not suit it."""
+        meaning = self._names.get(stem)
+        if not meaning or (is_deviation and meaning.name not in DEVIATIONS):
             return None
-        name = "power_kw" if found.name == "energy" else found.name
+        name = "power_kw" if meaning.name == "energy" else meaning.name
         given = [units.unit_of(name, text) for text in stated]
-        unit = given[0] if given else found.unit
+        unit = given[0] if given else meaning.unit
         is_energy = bool(unit and unit.per_interval)
-        if None in given or (found.name == "energy" and not is_energy):
+        if None in given or (meaning.name == "energy" and not is_energy):
             return None
         if stem in ("production", "generation", "output") and not unit:
             return None  # power or energy, and nothing tells which
-        rank = WEAK + 1 if is_energy else found.rank
+        rank = ENERGY if is_energy else meaning.rank
         return Meaning(DEVIATIONS[name] if is_deviation else name, rank, unit)

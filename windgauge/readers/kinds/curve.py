@@ -8,20 +8,26 @@ from windgauge.readers.options import ReadingOptions
 from windgauge.readers.tabular.lists import read_list
 
 COLUMNS = ("wind_speed_ms", "power_kw")
+FEWEST_POINTS = 3
 
 
 def read_curve(path: Path) -> PowerCurve:
+    """The curve in this file, in m/s and kW and sorted by speed. Half-filled rows are dropped."""
     table, _ = read_list(
         path,
         ReadingOptions(),
         section="scada",
         facts=COLUMNS,
-        fits=lambda found: found >= {*COLUMNS},
+        fits=lambda names: names >= {*COLUMNS},
         needs="a wind speed and a power column",
     )
     table = table.drop_nulls().sort("wind_speed_ms")
-    speed = table["wind_speed_ms"]
-    if len(table) < 3 or speed.is_duplicated().any() or not (table["power_kw"] > 0).any():
+    wind_speed_ms = table["wind_speed_ms"]
+    if (
+        len(table) < FEWEST_POINTS
+        or wind_speed_ms.is_duplicated().any()
+        or not (table["power_kw"] > 0).any()
+    ):
         raise InputError(
             f"{path.name} is no power curve. Give three wind speeds or more, each once, with power."
         )

@@ -20,14 +20,20 @@ from windgauge.readers.time.timeline import time_columns
 
 
 class DataFile(ABC):
-    """`warnings`, `events` and `parts` are complete once its batches have been read."""
+    """A file of records in time. Each subclass says which tables are of its kind.
+
+    `warnings`, `events` (its status logs) and `parts` (its tables of records) are complete once
+    its batches have been read. `known` holds the turbine names of the files read before it.
+    """
 
     SECTIONS: ClassVar[tuple[str, ...]]  # of names.toml
     UNNAMED: ClassVar[str] = "turbine"  # whose records they are, in a frame that does not say
     SIGNALS: ClassVar[tuple[str, ...]]  # the one that matters most comes first
 
     def __init__(self, path: Path, options: ReadingOptions, known: Spellings | None = None) -> None:
-        self.path, self.options, self.spellings = path, options, known or Spellings()
+        self.path = path
+        self.options = options
+        self.spellings = known or Spellings()
         self.warnings: list[str] = []
         self.events: list[pl.DataFrame] = []
         self.parts: list[Records] = []
@@ -36,7 +42,7 @@ class DataFile(ABC):
         self.events_interpretations: list[Interpretation] = []
 
     @abstractmethod
-    def fits(self, found: set[str]) -> bool:
+    def fits(self, names: set[str]) -> bool:
         """Whether a table with these canonical columns is of this kind."""
 
     @abstractmethod
@@ -44,33 +50,38 @@ class DataFile(ABC):
         """The refusal of a table that does not fit."""
 
     def records_of(self, table: Table) -> Records | None:
+        """The table's reader, or None if it is not of this kind."""
         if self.fits({column.name for column in table.recognised}) and time_columns(table):
             return Records(table, self.SIGNALS, self.spellings)
         return None
 
     def tables(self) -> Iterator[Table]:
+        """Every table in the file, whatever it holds."""
         return tables_in(self.path, self.options, vocabulary(*self.SECTIONS))
 
     def readers(self) -> Iterator[Records | Events]:
         """One for each table that can be loaded. If there is none, the first one's lack refuses."""
-        lacks, found = [], False
+        refusals = []
+        has_reader = False
         for table in self.tables():
-            if records := self.records_of(table):
-                found = True
+            records = self.records_of(table)
+            if records:
+                has_reader = True
                 yield records
             elif "events" in self.SECTIONS and event_columns(table):
-                found = True
+                has_reader = True
                 yield Events(table)
             else:
                 is_blank = not any(map(any, table.sheet.head))
-                lacks.append(_empty(table.label) if is_blank else self.lack(table))
+                refusals.append(_empty(table.label) if is_blank else self.lack(table))
                 self.ignored.append(table.label)
-        for records in self.joinable() if self.ignored else ():
-            found = True
-            self.ignored.remove(records.table.label)
-            yield records
-        if not found:
-            raise lacks[0] if lacks else _empty(self.path.name)
+        if self.ignored:
+            for records in self.joinable():
+                has_reader = True
+                self.ignored.remove(records.table.label)
+                yield records
+        if not has_reader:
+            raise refusals[0] if refusals else _empty(self.path.name)
         if self.ignored:
             self.warnings.append(
                 f"Ignored, for want of the needed columns: {listed(self.ignored)}."
@@ -87,6 +98,7 @@ class DataFile(ABC):
         yield from zip(self.events, self.events_interpretations, strict=True)
 
     def batches(self) -> Iterator[pl.DataFrame]:
+        """The records of every table, a batch at a time. Each call reads the file afresh."""
         for account in (self.warnings, self.events, self.events_interpretations, self.parts):
             account.clear()
         self.ignored.clear()
@@ -103,13 +115,15 @@ class DataFile(ABC):
                 self.warnings += reader.warnings
         if not self.events and not any(part.rows for part in self.parts):
             raise _empty(self.path.name)
-        if changed := self.spellings.changed:
+        changed = self.spellings.changed
+        if changed:
             pairs = listed(f"{theirs} = {ours}" for theirs, ours in changed.items())
             self.warnings.append(f"{self.path.name}: these names were matched: {pairs}.")
 
     def read(self) -> pl.DataFrame:
         """All its records at once."""
-        if not (batches := list(self.batches())):
+        batches = list(self.batches())
+        if not batches:
             raise InputError(f"{self.path.name} is a status log. Give a file with time and power.")
         return pl.concat(batches, how="diagonal")
 

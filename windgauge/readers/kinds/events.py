@@ -18,49 +18,57 @@ SCHEMA = pl.Schema(
 
 
 def event_columns(table: Table) -> dict[str, Column]:
-    """Empty if the table is no log."""
-    found = {name: table.first(name) for name in ("end", "turbine", "severity", "message")}
-    found["start"] = table.first("start") or table.first("time")
-    if not found["end"] or not found["start"]:
+    """A log's `start` and `end`, and any `turbine`, `severity` and `message`. Empty if no log."""
+    columns = {name: table.first(name) for name in ("end", "turbine", "severity", "message")}
+    columns["start"] = table.first("start") or table.first("time")
+    if not columns["end"] or not columns["start"]:
         return {}
     # Interval data have a start and an end too, but also measurements.
-    if any(
-        column.name in ("wind_speed_ms", "temperature_c") for column in table.recognised
-    ) and not (found["message"] or found["severity"]):
+    names = {column.name for column in table.recognised}
+    has_measurements = "wind_speed_ms" in names or "temperature_c" in names
+    if has_measurements and not (columns["message"] or columns["severity"]):
         return {}
-    return {name: column for name, column in found.items() if column}
+    return {name: column for name, column in columns.items() if column}
 
 
 class Events:
+    """One table that is a status log. Its `warnings` are complete once it has been read."""
+
     def __init__(self, table: Table) -> None:
-        self.table, self.columns = table, event_columns(table)
+        self.table = table
+        self.columns = event_columns(table)
         self.warnings: list[str] = []
         self.timeline = Timeline(table, [self.columns["start"]], also=self.columns["end"])
 
     def read(self) -> pl.DataFrame:
-        parts, harmless, open_ended = [pl.DataFrame(schema=SCHEMA)], 0, 0
-        for cells in self.table.cells([c.index for c in self.columns.values()], counted=True):
+        """The stops, in `SCHEMA`. Harmless entries, and those with no end yet, are only counted."""
+        parts = [pl.DataFrame(schema=SCHEMA)]
+        harmless_count = 0
+        open_ended_count = 0
+        is_harmless = pl.col("severity").is_in(list(self.table.words.words["harmless"]))
+        indices = [column.index for column in self.columns.values()]
+        for cells in self.table.cells(indices, counted=True):
             rows = self._rows(cells)
-            is_harmless = pl.col("severity").is_in(list(self.table.words.words["harmless"]))
             stops = rows.filter(~is_harmless.fill_null(False))
-            harmless, open_ended = (
-                harmless + len(rows) - len(stops),
-                open_ended + stops["end_time"].null_count(),
-            )
+            harmless_count += len(rows) - len(stops)
+            open_ended_count += stops["end_time"].null_count()
             parts.append(stops.drop_nulls("end_time").select(SCHEMA.names()).cast(SCHEMA))
-        events, label = pl.concat(parts), self.table.label
-        self.warnings += self.table.conclude(len(events) + harmless + open_ended)
+        events = pl.concat(parts)
+
+        self.warnings += self.table.conclude(len(events) + harmless_count + open_ended_count)
         self.warnings += self.timeline.zone_warnings()
-        self.warnings.append(
-            f"{label} was read as a status log. {len(events):,} entries mark records as not normal"
-            + f"; {harmless:,} are warnings or notes, and do not" * bool(harmless)
-            + f"; {open_ended:,} have no end yet, and do not" * bool(open_ended)
-            + "."
-        )
+        clauses = [f"{len(events):,} entries mark records as not normal"]
+        if harmless_count:
+            clauses.append(f"{harmless_count:,} are warnings or notes, and do not")
+        if open_ended_count:
+            clauses.append(f"{open_ended_count:,} have no end yet, and do not")
+        self.warnings.append(f"{self.table.label} was read as a status log. {'; '.join(clauses)}.")
         return events
 
     def _rows(self, cells: pl.DataFrame) -> pl.DataFrame:
-        table, columns = self.table, self.columns
+        """The entries that have a turbine, a start, and an end that is later or still open."""
+        table = self.table
+        columns = self.columns
         start = self.timeline.read(cells)
         end = self.timeline.placed(cells[columns["end"].key])
         text = {
@@ -70,10 +78,12 @@ class Events:
             for name in ("severity", "message")
         }
         years = start["time"].dt.year().drop_nulls().unique()
-        own = table.preamble.turbine or name_from(table.sheet.origin.names, years)
+        sole_turbine = table.preamble.turbine or name_from(table.sheet.origin.names, years)
         rows = cells.with_columns(
             **text,
-            turbine=table.names(cells, columns["turbine"]) if "turbine" in columns else pl.lit(own),
+            turbine=table.names(cells, columns["turbine"])
+            if "turbine" in columns
+            else pl.lit(sole_turbine),
             start_time=start["time"],
             end_time=end["later"],  # in the repeated hour, the longer reading
             is_open=end["cell"].cast(pl.String).str.contains(r"\d").not_().fill_null(True),

@@ -13,13 +13,15 @@ from windgauge.readers.tabular.table import Table
 HOUR = timedelta(hours=1)
 VALUE = pl.col("value")
 TENTHS = VALUE / 10
-TRACE = pl.when(VALUE == -1).then(0.025).otherwise(TENTHS)  # -1 is under 0.05
+TRACE_AMOUNT = 0.025  # KNMI writes -1 for under 0.05 mm or hours; this is the middle
+TRACE = pl.when(VALUE == -1).then(TRACE_AMOUNT).otherwise(TENTHS)
 # Steps of 100 m up to 5 km, of 1 km up to 30 km, and then of 5 km. Each is its step's middle.
 VISIBILITY_M = (
     pl.when(VALUE < 50).then(100 * VALUE + 50)
     .when(VALUE < 80).then(1000 * (VALUE - 50).clip(5) + 500)
     .otherwise(5000 * (VALUE - 74) + 2500)
 )  # fmt: skip
+# Each of KNMI's headings, with its canonical name and its conversion.
 CODES = {
     "Q": ("irradiance_w_m2", VALUE / 0.36),  # from J/cm² in the hour
     "DD": (
@@ -44,6 +46,7 @@ CODES = {
 
 
 def is_knmi(table: Table) -> bool:
+    """Whether it has KNMI's station, date and hour, and one of its measurements."""
     headings = {heading.upper() for heading in table.header.headings}
     return headings >= {"STN", "YYYYMMDD", "HH"} and bool(headings & CODES.keys())
 
@@ -64,6 +67,7 @@ class KnmiRecords(Records):
         self.step = HOUR
 
     def interpretation(self) -> Interpretation:
+        """One with no zone, step or units, so that no later setting changes these records."""
         return Interpretation(headings=self.table.header.signature, zone=None)
 
     def _lengths(self, batch: pl.DataFrame) -> pl.Series:
@@ -74,6 +78,7 @@ class KnmiRecords(Records):
 
     def _values_of(self, rows: pl.DataFrame, column: Column) -> pl.Series:
         values = self.table.numbers(rows, column)
-        self._values[column.index] = self._values.get(column.index, 0) + values.count()
-        converted = CODES[column.heading.upper()][1].alias(column.name)
+        self._value_counts[column.index] = self._value_counts.get(column.index, 0) + values.count()
+        _, conversion = CODES[column.heading.upper()]
+        converted = conversion.alias(column.name)
         return values.to_frame("value").select(converted).to_series()

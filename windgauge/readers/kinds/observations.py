@@ -13,11 +13,14 @@ from windgauge.readers.tabular.table import Table
 
 
 class ObservationFile(DataFile):
-    UNNAMED = "station"
-    SECTIONS, SIGNALS = ("observations",), OBSERVATIONS
+    """Stations' records, with `station` in place of `turbine`. Any one observation will do."""
 
-    def fits(self, found: set[str]) -> bool:
-        return bool(found & {*OBSERVATIONS})
+    UNNAMED = "station"
+    SECTIONS = ("observations",)
+    SIGNALS = OBSERVATIONS
+
+    def fits(self, names: set[str]) -> bool:
+        return bool(names & {*OBSERVATIONS})
 
     def records_of(self, table: Table) -> Records | None:
         if is_knmi(table):

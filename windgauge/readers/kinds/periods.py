@@ -51,16 +51,18 @@ def read_periods(path: Path, options: ReadingOptions, columns: dict[str, str]) -
                 _read_table(table, periods)
             elif table.sample:
                 periods.warnings.append(f"{table.label} was skipped: it is no table of periods.")
-    found = printable(listed(headings)) or "none"
-    for name, theirs in columns.items():
-        if not is_named(headings, theirs):
+    known_headings = printable(listed(headings)) or "none"
+    for name, user_heading in columns.items():
+        if not is_named(headings, user_heading):
             raise InputError(
-                f"{path.name} has no heading {theirs!r}. Give --column {name}= one of: {found}."
+                f"{path.name} has no heading {user_heading!r}. "
+                f"Give --column {name}= one of: {known_headings}."
             )
     if not periods.rows:
         raise InputError(
             f"{path.name} holds no periods. It needs rows under the headings start, end and why, "
-            f"and its headings are: {found}. Rename them, or name them as in --column why=Remark."
+            f"and its headings are: {known_headings}. Rename them, "
+            "or name them as in --column why=Remark."
         )
     return periods
 
@@ -163,14 +165,16 @@ def _text(cells: pl.DataFrame, column: Column | None) -> pl.Series:
     return cells[column.key].cast(pl.String).str.strip_chars().fill_null("")
 
 
-def _require_moment(place: str, edge: str, read: dict[str, object]) -> None:
-    if read["time"] is not None:
+def _require_moment(place: str, edge: str, moment: dict[str, object]) -> None:
+    if moment["time"] is not None:
         return
-    if not read["cell"]:
+    if not moment["cell"]:
         raise _refusal(place, f"it has no {edge}")
-    if read["clock"] is None:
-        raise _refusal(place, f"the {edge}, {read['cell']!r}, is no date such as 2024-03-31 14:00")
-    raise _refusal(place, f"the {edge}, {read['cell']!r}, is in the hour that the clocks skipped")
+    if moment["clock"] is None:
+        raise _refusal(
+            place, f"the {edge}, {moment['cell']!r}, is no date such as 2024-03-31 14:00"
+        )
+    raise _refusal(place, f"the {edge}, {moment['cell']!r}, is in the hour that the clocks skipped")
 
 
 def _turbines(cell: str, table: Table) -> list[str]:

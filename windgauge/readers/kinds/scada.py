@@ -20,13 +20,18 @@ class NoPowerError(InputError):
 
 
 class ScadaFile(DataFile):
-    SECTIONS, SIGNALS = ("scada", "turbines", "events"), (*MEASURES, *FLAGS)
+    """Turbines' records, of which power is the one needed signal, and their status logs."""
 
-    def fits(self, found: set[str]) -> bool:
-        return "power_kw" in found
+    SECTIONS = ("scada", "turbines", "events")
+    SIGNALS = (*MEASURES, *FLAGS)
+
+    def fits(self, names: set[str]) -> bool:
+        return "power_kw" in names
 
     def lack(self, table: Table) -> InputError:
-        headings, names = [*filter(None, table.header.headings)], {c.name for c in table.recognised}
+        """The refusal that names the likeliest cause, with its cure."""
+        headings = [heading for heading in table.header.headings if heading]
+        names = {column.name for column in table.recognised}
         if "turbine" in names and names & {*TURBINE_FACTS} and "time" not in names:
             return TurbineListError(f"{table.label} is a turbine list. Give it as --turbines.")
         if is_knmi(table):
@@ -74,8 +79,8 @@ class ScadaFile(DataFile):
 class WindFile(ScadaFile):
     """Records to predict the power of."""
 
-    def fits(self, found: set[str]) -> bool:
-        return "wind_speed_ms" in found
+    def fits(self, names: set[str]) -> bool:
+        return "wind_speed_ms" in names
 
     def joinable(self) -> Iterator[Records]:
         return iter(())

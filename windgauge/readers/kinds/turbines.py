@@ -11,7 +11,11 @@ from windgauge.readers.headings.naming import matched
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.tabular.lists import read_list
 
-METRES_PER_DEGREE = 111_195.0
+METRES_PER_DEGREE = 111_195.0  # of a great circle, on a sphere of radius 6,371 km
+SMALLEST_FARM_M = 5  # positions that span less are degrees
+# A rotor above this size with a rating below this one is rated in MW.
+LARGE_ROTOR_M = 40
+SMALL_RATING_KW = 50
 
 
 def read_turbines(path: Path, options: ReadingOptions, among: Sequence[str] = ()) -> pl.DataFrame:
@@ -21,17 +25,21 @@ def read_turbines(path: Path, options: ReadingOptions, among: Sequence[str] = ()
     """
     if not path.is_file():
         raise InputError(f"The turbine list {path} does not exist. Check the path.")
-    facts, namings = read_list(
+    facts, name_columns = read_list(
         path,
         options,
         section="turbines",
         facts=TURBINE_FACTS,
-        fits=lambda found: "turbine" in found and "time" not in found,
+        fits=lambda names: "turbine" in names and "time" not in names,
         needs="a turbine column and no times",
     )
+    # Of several columns of names, the one that best matches the data's, and then a unique one.
     names = max(
-        namings,
-        key=lambda own: (len(matched(own.drop_nulls(), among)), own.n_unique() == own.count()),
+        name_columns,
+        key=lambda column: (
+            len(matched(column.drop_nulls(), among)),
+            column.n_unique() == column.count(),
+        ),
     )
     turbines = facts.select(
         names.replace(matched(names.drop_nulls(), among)).alias("turbine"),
@@ -43,13 +51,16 @@ def read_turbines(path: Path, options: ReadingOptions, among: Sequence[str] = ()
 
 
 def _check(turbines: pl.DataFrame, path: Path) -> None:
+    """Refuse a list whose names, positions or ratings cannot be right."""
     span = pl.max_horizontal(pl.col(name).max() - pl.col(name).min() for name in ("x_m", "y_m"))
     faults = {
         "stands within metres of the others; for degrees use the headings latitude and longitude": (
-            span.is_between(0, 5, closed="right") & pl.col("x_m").is_not_null()
+            span.is_between(0, SMALLEST_FARM_M, closed="right") & pl.col("x_m").is_not_null()
         ),
-        "has a rating below 50 kW on a rotor above 40 m; give its unit, as in Rated power (MW)": (
-            (pl.col("rated_power_kw") < 50) & (pl.col("rotor_diameter_m") > 40)
+        f"has a rating below {SMALL_RATING_KW} kW on a rotor above {LARGE_ROTOR_M} m; "
+        "give its unit, as in Rated power (MW)": (
+            (pl.col("rated_power_kw") < SMALL_RATING_KW)
+            & (pl.col("rotor_diameter_m") > LARGE_ROTOR_M)
         ),
         "is listed twice": pl.col("turbine").is_duplicated(),
         "has an impossible latitude or longitude; for metres use the headings x_m and y_m": (
@@ -59,14 +70,16 @@ def _check(turbines: pl.DataFrame, path: Path) -> None:
             (pl.col("rated_power_kw") <= 0) | (pl.col("rotor_diameter_m") <= 0)
         ),
     }
-    for fault, found in faults.items():
-        if names := turbines.filter(found)["turbine"].unique().sort().to_list():
+    for fault, is_faulty in faults.items():
+        names = turbines.filter(is_faulty)["turbine"].unique().sort().to_list()
+        if names:
             raise InputError(f"{path.name}: {listed(names)} {fault}. Correct the list.")
 
 
 def _in_metres(turbines: pl.DataFrame) -> pl.DataFrame:
     """East and north of the first turbine. A flat earth is exact enough across one farm."""
-    latitude, longitude = pl.col("latitude"), pl.col("longitude")
+    latitude = pl.col("latitude")
+    longitude = pl.col("longitude")
     east_deg = (longitude - longitude.drop_nulls().first() + 180) % 360 - 180
     return turbines.with_columns(
         x_m=east_deg * latitude.mean().radians().cos() * METRES_PER_DEGREE,

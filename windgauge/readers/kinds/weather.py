@@ -11,11 +11,14 @@ from windgauge.readers.tabular.table import Table
 
 
 class WeatherFile(DataFile):
-    UNNAMED = "weather"
-    SECTIONS, SIGNALS = ("weather",), (*WEATHER, "u_ms", "v_ms")
+    """Weather records, with `source` in place of `turbine`."""
 
-    def fits(self, found: set[str]) -> bool:
-        return "wind_speed_ms" in found or found >= {"u_ms", "v_ms"}
+    UNNAMED = "weather"
+    SECTIONS = ("weather",)
+    SIGNALS = (*WEATHER, "u_ms", "v_ms")
+
+    def fits(self, names: set[str]) -> bool:
+        return "wind_speed_ms" in names or names >= {"u_ms", "v_ms"}
 
     def lack(self, table: Table) -> InputError:
         return InputError(
@@ -25,12 +28,20 @@ class WeatherFile(DataFile):
         )
 
     def batches(self) -> Iterator[pl.DataFrame]:
-        east, north = pl.col("u_ms"), pl.col("v_ms")
-        made = {
-            "wind_speed_ms": (east**2 + north**2).sqrt(),
-            "wind_direction_deg": pl.arctan2(-east, -north).degrees() % 360,
+        """The records, with any missing speed or direction made from the wind's components.
+
+        Speed is √(u² + v²). Direction is where the wind comes from, atan2(−u, −v), in degrees
+        clockwise from north.
+        """
+        east_ms = pl.col("u_ms")
+        north_ms = pl.col("v_ms")
+        derived = {
+            "wind_speed_ms": (east_ms**2 + north_ms**2).sqrt(),
+            "wind_direction_deg": pl.arctan2(-east_ms, -north_ms).degrees() % 360,
         }
         for batch in super().batches():
             if "u_ms" in batch and "v_ms" in batch:
-                batch = batch.with_columns(**{k: v for k, v in made.items() if k not in batch})
+                batch = batch.with_columns(
+                    **{name: formula for name, formula in derived.items() if name not in batch}
+                )
             yield batch.drop("u_ms", "v_ms", strict=False).rename({"turbine": "source"})

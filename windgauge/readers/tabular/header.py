@@ -16,10 +16,25 @@ VALUE = re.compile(
 )
 NARROW = str.maketrans("（）［］【】", "()[][]")
 SAYS_NOTHING = {"", "-", "[-]", "ts", "rn", "smp", "none"}  # the last are a Campbell logger's
+# How far the search looks, in rows.
+WIDTH_ROWS = 20  # enough to tell how wide the data are
+NOTE_ROWS = 3  # units and statistics under the headings
+DATA_WITHIN_ROWS = 30  # words further than this above any value are a title
+MOST_ROWS_OF_VALUES = 60  # past these, the header cannot still be to come
+LONGEST_NOTE = 8  # characters, as in "km/h" or "Avg"
+SIGNATURE_LENGTH = 8
+WITH_NOTE = "{} [{}]"
+WITH_TURBINE = "{} {}"
 
 
 @dataclass(frozen=True)
 class Header:
+    """A sheet's headings, and where they stand. Rows are counted from 0.
+
+    `score` ranks rival headers: by distinct meanings, then by recognised columns, then by
+    whether the headings are as wide as the data.
+    """
+
     headings: list[str]
     row: int
     first_data_row: int
@@ -31,67 +46,88 @@ class Header:
         """The same for the same headings in another case or code page."""
         plain = (re.sub(r"[^a-z0-9]", "", heading.lower()) for heading in self.headings)
         chinese = re.findall(r"[\u4e00-\u9fff]{2,}", " ".join(self.headings))
-        return fingerprint([*filter(None, plain)], chinese)[:8]
+        return fingerprint([*filter(None, plain)], chinese)[:SIGNATURE_LENGTH]
 
 
 def find_header(head: Cells, understood: Callable[[list[str]], tuple[int, int]]) -> Header:
-    """`understood` says how many meanings a list of headings has, and how many columns."""
-    best = Header([], 0, len(head), [], (-1,))
-    usual = Counter(len(row) for row in head[-20:] if any(row)).most_common(1)
-    for row, last, headings in _candidates(head):
-        filled = max((len(_trimmed(cells)) for cells in head[last + 1 : last + 20]), default=0)
-        while len(headings) > filled and not headings[-1]:
+    """The best understood row of headings in `head`; between equals, the first.
+
+    `understood` says how many meanings a list of headings has, and how many columns have one.
+    """
+    best = Header(headings=[], row=0, first_data_row=len(head), preamble=[], score=(-1,))
+    widths = Counter(len(cells) for cells in head[-WIDTH_ROWS:] if any(cells))
+    usual_width = max(widths, key=lambda width: widths[width], default=0)
+    for row, last_row, headings in _candidates(head):
+        data_rows = head[last_row + 1 : last_row + WIDTH_ROWS]
+        filled_width = max(map(_filled_width, data_rows), default=0)
+        while len(headings) > filled_width and not headings[-1]:
             headings.pop()
-        is_as_wide = len(head[row]) > 1 and len(headings) <= usual[0][0] <= len(head[row]) + 1
+        is_as_wide = len(head[row]) > 1 and len(headings) <= usual_width <= len(head[row]) + 1
         meanings, columns = understood(headings) if len(headings) > 1 else (0, 0)
         score = (meanings, columns, is_as_wide)
         if score > best.score:
             preamble = [", ".join(filter(None, cells)) for cells in head[:row] if any(cells)]
-            best = Header(headings, row, last + 1, preamble, score)
+            best = Header(headings, row, last_row + 1, preamble, score)
     return best
 
 
-def _trimmed(cells: list[str]) -> list[str]:
-    return list(dropwhile(lambda cell: not cell, reversed(cells)))
+def _filled_width(cells: list[str]) -> int:
+    """The row's length without its trailing blanks."""
+    return len(list(dropwhile(lambda cell: not cell, reversed(cells))))
 
 
 def _candidates(head: Cells) -> Iterator[tuple[int, int, list[str]]]:
     """First row, last row and headings: a row with its units, or with turbines above or below."""
-    values = 0
+    rows_of_values = 0
     for row, cells in enumerate(head):
-        if not _is_words(cells, share=0.5):
-            values += sum(map(bool, cells)) > 1
-            if values > 60:
+        if not _could_be_headings(cells):
+            if sum(map(bool, cells)) > 1:
+                rows_of_values += 1
+            if rows_of_values > MOST_ROWS_OF_VALUES:
                 return
             continue
-        own, last = [" ".join(cell.translate(NARROW).split()) for cell in cells], row
-        own[0] = own[0].lstrip("#% \ufeff")
-        below = [r for r in range(row + 1, min(row + 4, len(head))) if any(head[r])]
-        if not _has_values(head[row + 1 : row + 30]) and _has_values(head[row + 30 :]):
+        far_row = row + DATA_WITHIN_ROWS
+        if not _has_values(head[row + 1 : far_row]) and _has_values(head[far_row:]):
             continue
-        for following in below:
-            if not _is_words(head[following], share=0) or not _is_notes(head[following]):
+        next_rows = range(row + 1, min(row + 1 + NOTE_ROWS, len(head)))
+        rows_below = [below for below in next_rows if any(head[below])]
+
+        headings = [" ".join(cell.translate(NARROW).split()) for cell in cells]
+        headings[0] = headings[0].lstrip("#% \ufeff")
+        last_row = row
+        for below in rows_below:
+            if not _is_notes(head[below]):
                 break
-            own, last = _joined(own, head[following], "{} [{}]"), following
-        yield row, last, own
-        if below and len({*filter(None, cells[1:])}) and _is_words(head[below[0]], share=0):
-            spread = list(accumulate(cells, lambda left, cell: cell or left, initial=""))[1:]
-            spread += spread[-1:] * (len(head[below[0]]) - len(spread))
-            both = _joined(spread, head[below[0]], "{} {}")
-            both[0] = head[below[0]][0] or cells[0]
-            for units in below[1:2] if below[1:] and _is_notes(head[below[1]]) else []:
-                if _is_words(head[units], share=0):
-                    yield row, units, _joined(both, head[units], "{} [{}]")
-            yield row, below[0], both
+            headings = _joined(headings, head[below], WITH_NOTE)
+            last_row = below
+        yield row, last_row, headings
+
+        if rows_below and any(cells[1:]) and _is_words(head[rows_below[0]]):
+            second_row = rows_below[0]
+            headings = _two_level_headings(cells, head[second_row])
+            if len(rows_below) > 1 and _is_notes(head[rows_below[1]]):
+                units_row = rows_below[1]
+                yield row, units_row, _joined(headings, head[units_row], WITH_NOTE)
+            yield row, second_row, headings
 
 
-def _is_words(cells: list[str], *, share: float) -> bool:
-    """At most that share of its cells are values. Numbered turbines may be, but never a time."""
-    filled = [cell for cell in cells if cell]
-    values = [cell for cell in filled if VALUE.match(cell)]
-    if share and all(cell.isdigit() for cell in values) and not VALUE.match(cells[0]):
-        return bool(filled)
-    return bool(filled) and not values
+def _two_level_headings(upper: list[str], lower: list[str]) -> list[str]:
+    """Join two rows. An upper cell also covers the blanks to its right, as a merged cell does."""
+    spread = list(accumulate(upper, lambda left, cell: cell or left))
+    spread += spread[-1:] * (len(lower) - len(spread))
+    headings = _joined(spread, lower, WITH_TURBINE)
+    headings[0] = lower[0] or upper[0]
+    return headings
+
+
+def _could_be_headings(cells: list[str]) -> bool:
+    """Words, among which turbines may go by bare numbers. The first cell is never a value."""
+    values = [cell for cell in cells if VALUE.match(cell)]
+    return any(cells) and all(cell.isdigit() for cell in values) and not VALUE.match(cells[0])
+
+
+def _is_words(cells: list[str]) -> bool:
+    return any(cells) and not _has_values([cells])
 
 
 def _has_values(rows: Cells) -> bool:
@@ -100,14 +136,18 @@ def _has_values(rows: Cells) -> bool:
 
 def _is_notes(cells: list[str]) -> bool:
     """Units or statistics, which are short or stand in brackets."""
-    return all(len(cell) <= 8 or not cell[0].isalnum() or _is_pattern(cell) for cell in cells)
+    return _is_words(cells) and all(
+        len(cell) <= LONGEST_NOTE or not cell[0].isalnum() or _is_pattern(cell) for cell in cells
+    )
 
 
 def _is_pattern(cell: str) -> bool:
+    """Whether it is a longer note: a date's pattern, a ratio of units, a zone or degrees."""
     return bool(re.fullmatch(r"(?i)[dmyhsjt\W]+|\w+/\w+|utc.*|degrees?.*", cell))
 
 
 def _joined(upper: list[str], lower: list[str], form: str) -> list[str]:
+    """Two rows as one, by `form` wherever both cells say something."""
     joined = []
     for above, below in zip_longest(upper, lower, fillvalue=""):
         below = "" if below.casefold() in SAYS_NOTHING else below.lstrip("# ")

@@ -22,7 +22,12 @@ def read_list(
     fits: Callable[[set[str]], bool],
     needs: str,
 ) -> tuple[pl.DataFrame, list[pl.Series]]:
-    """The first table that `fits`: its facts, and each column that might name its rows."""
+    """The first table that `fits`: its facts, and each column that might name its rows.
+
+    `section` is the part of names.toml that knows its headings. `facts` are the canonical
+    columns to return, null where the table lacks one. `fits` is given a table's canonical names,
+    and `needs` says the same in words, for the refusal.
+    """
     headings: list[str] = []
     with refusing_damage(path.name):
         for table in tables_in(path, options, vocabulary(section)):
@@ -36,18 +41,23 @@ def read_list(
 
 
 def _read(table: Table, facts: Sequence[str]) -> tuple[pl.DataFrame, list[pl.Series]]:
-    found = [column for name in facts if (column := table.first(name))]
-    naming = [column for column in table.recognised if column.name == "turbine"]
-    table.settle_decimals(found)
-    cells = pl.concat(table.cells([column.index for column in (*found, *naming)], counted=True))
-    kept = [not table.is_aside(line, row) or not found for line, row in table.rows_of(cells)]
-    cells, values = cells.filter(kept), {}
-    for column in found:
+    fact_columns = [column for column in map(table.first, facts) if column]
+    name_columns = [column for column in table.recognised if column.name == "turbine"]
+    table.settle_decimals(fact_columns)
+    cells = pl.concat(
+        table.cells([column.index for column in (*fact_columns, *name_columns)], counted=True)
+    )
+    kept = [not table.is_aside(line, row) or not fact_columns for line, row in table.rows_of(cells)]
+    cells = cells.filter(kept)
+    values = {}
+    for column in fact_columns:
         told = table.options.units.get(column.name) or table.written_unit(column) or ""
-        unit, read = units.unit_of(column.name, told) or column.unit, table.numbers(cells, column)
-        values[column.name] = unit.convert(read) if unit else read
-    if faults := table.conclude(len(cells)):
+        unit = units.unit_of(column.name, told) or column.unit
+        as_written = table.numbers(cells, column)
+        values[column.name] = unit.convert(as_written) if unit else as_written
+    faults = table.conclude(len(cells))
+    if faults:
         raise InputError(f"{faults[0]} Correct it: this table must be whole.")
     blank = pl.Series([None] * len(cells), dtype=pl.Float64)
     frame = pl.DataFrame({name: values.get(name, blank) for name in facts})
-    return frame, [table.names(cells, column) for column in naming]
+    return frame, [table.names(cells, column) for column in name_columns]

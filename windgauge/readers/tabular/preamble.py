@@ -16,26 +16,34 @@ STAMPS_END = re.compile(
     r"|\b(interval|period)[ -]ending\b|intervallende|ende des intervalls"
     r"|fin de (l'intervalle|période)"
 )
+LONGEST_LINE = 300  # characters; bounds the time that the patterns take
 
 
 @dataclass(frozen=True)
 class Preamble:
+    """The turbine, the time zone and the stamps' convention, where a file's comments give them."""
+
     turbine: str | None = None
     zone: str | None = None  # as written
     stamps_end: bool = False
 
     @classmethod
     def of(cls, lines: list[str], words: Vocabulary) -> "Preamble":
-        turbine = zone = None
-        lines = [line.lstrip("#%/* \t")[:300].strip() for line in lines]
+        """Read lines such as `# Turbine: T01` and `Times are in UTC+1`."""
+        turbine = None
+        zone = None
+        lines = [line.lstrip("#%/* \t")[:LONGEST_LINE].strip() for line in lines]
         for line in lines:
-            if pair := PAIR.fullmatch(line):
-                key, value = pair[1].strip(), pair[2].strip(' ",;')
+            pair = PAIR.fullmatch(line)
+            if pair:
+                key = pair[1].strip()
+                value = pair[2].strip(' ",;')
                 meaning = words.meaning(key)
                 if meaning and meaning.name == "turbine" and meaning.rank < WEAK:
                     turbine = turbine or value
                 elif ZONE_KEY.fullmatch(key):
                     zone = value
-            if stated := ALL_IN.search(line):
+            stated = ALL_IN.search(line)
+            if stated:
                 zone = zone or stated[1].rstrip(".,)")
         return cls(turbine, zone, any(STAMPS_END.search(line) for line in lines))

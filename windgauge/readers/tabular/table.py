@@ -2,47 +2,33 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import polars as pl
 
-from windgauge.data.errors import InputError, listed
+from windgauge.data.errors import InputError
 from windgauge.readers.formats.containers import Container
 from windgauge.readers.formats.sheet import Cells, Sheet
-from windgauge.readers.formats.text import TextSheet
+from windgauge.readers.formats.text import TABLE_MEANINGS, TextSheet
 from windgauge.readers.headings.mapping import Column, recognise
 from windgauge.readers.headings.vocabulary import TIMES, Vocabulary, tokens
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.tabular.header import VALUE, Header, find_header
 from windgauge.readers.tabular.preamble import Preamble
+from windgauge.readers.tabular.tally import Tally
 from windgauge.readers.values import numbers
 
+# Speeds, angles, temperatures and coordinates never reach 1,000, so their 1,234 is 1.234.
 BELOW_A_THOUSAND = re.compile(r"_(ms|deg|c)$|itude$")
 BROKEN_SHARE = 0.1  # past this, the file is misunderstood rather than damaged
 
 
-@dataclass
-class Tally:
-    """How often something happened, and on which lines first."""
-
-    count: int = 0
-    lines: list[int] = field(default_factory=list)
-    example: str = ""
-
-    def add(self, lines: Sequence[int], example: object = "") -> None:
-        self.count += len(lines)
-        self.lines = sorted({*self.lines, *lines[:20]})[:20]
-        self.example = self.example or str(example)[:80]
-
-    def where(self) -> str:
-        more = ", …" * (self.count > len(self.lines[:5]))
-        return f"line{'s' * (self.count > 1)} {listed(self.lines[:5])}{more}"
+FORGIVEN_ROWS = 3  # a short file may have this many broken rows, if most are good
 
 
 def tables_in(path: Path, options: ReadingOptions, words: Vocabulary) -> Iterator["Table"]:
-    """Each is usable until the next is asked for."""
+    """A table for each sheet of the file. Each is usable until the next is asked for."""
 
     def score(head: Cells) -> tuple[int, ...]:
         return _header(head, options, words).score
@@ -52,24 +38,44 @@ def tables_in(path: Path, options: ReadingOptions, words: Vocabulary) -> Iterato
 
 
 def _header(head: Cells, options: ReadingOptions, words: Vocabulary) -> Header:
-    def understood(headings: list[str]) -> tuple[int, int]:
-        found = recognise(headings, words, options.columns)
-        names = {column.name for column in found}
-        turbines = {column.turbine for column in found if column.name == "power_kw"}
-        return len(names) + (len(turbines) > 1), len(names) > 1 and len(found)
+    """The row of headings among a sheet's first rows."""
 
-    found = find_header(head, understood)
+    def count_recognised(headings: list[str]) -> tuple[int, int]:
+        columns = recognise(headings, words, options.columns)
+        names = {column.name for column in columns}
+        turbines = {column.turbine for column in columns if column.name == "power_kw"}
+        meanings = len(names)
+        if len(turbines) > 1:
+            meanings += 1  # a wide table's headings also say which turbine
+        column_count = len(columns) if len(names) > 1 else 0
+        return meanings, column_count
+
+    def count_pinned(pinned_columns: dict[str, str], headings: list[str]) -> tuple[int, int]:
+        return len(recognise(headings, words, pinned_columns)), 0
+
+    header = find_header(head, count_recognised)
+    meaning_count, *_ = header.score
+    if meaning_count >= TABLE_MEANINGS:
+        return header
     # Headings that only site.toml knows have no score, so they are found by their fingerprint.
-    for pinned in options.formats if found.score[0] < 2 else ():
-        own = find_header(head, lambda h, f=pinned: (len(recognise(h, words, f.columns)), 0))  # type: ignore[misc]
-        if own.signature == pinned.headings:
-            return own
-    return found
+    for pinned in options.formats:
+        pinned_header = find_header(head, partial(count_pinned, pinned.columns))
+        if pinned_header.signature == pinned.headings:
+            return pinned_header
+    return header
 
 
 class Table:
+    """A sheet whose header has been found, and whose headings have been looked up.
+
+    `recognised` holds the columns with a meaning, the preferred first. As cells are read,
+    `broken` counts the rows left out by cause, and `unread` the text among numbers by heading.
+    """
+
     def __init__(self, sheet: Sheet, options: ReadingOptions, words: Vocabulary) -> None:
-        self.sheet, self.words, self.label = sheet, words, sheet.origin.label
+        self.sheet = sheet
+        self.words = words
+        self.label = sheet.origin.label
         self.header = _header(sheet.head, options, words)
         self.options = options.over(options.format_for(self.header.signature))
         if isinstance(sheet, TextSheet) and self.options.encoding not in (None, sheet.encoding):
@@ -85,18 +91,28 @@ class Table:
         self._written_units: dict[int, str | None] = {}
 
     def first(self, name: str) -> Column | None:
-        return next((c for c in self.recognised if c.name == name and not c.turbine), None)
+        """The preferred column with this canonical name, of those that name no turbine."""
+        for column in self.recognised:
+            if column.name == name and not column.turbine:
+                return column
+        return None
 
     @cached_property
     def sample(self) -> Cells:
+        """The rows of data among the sheet's first rows, without the blank ones."""
         return [row for row in self.sheet.head[self.header.first_data_row :] if any(row)]
 
     def sample_of(self, index: int) -> pl.Series:
+        """One column's filled cells in `sample`, as text."""
         cells = [row[index] for row in self.sample if index < len(row) and row[index]]
         return pl.Series(cells, dtype=pl.String)
 
     def cells(self, indices: Sequence[int], *, counted: bool = False) -> Iterator[pl.DataFrame]:
-        """Only a `counted` pass adds to the account of broken rows."""
+        """The data in chunks: `line`, the first column and those asked for, named by index.
+
+        A table is read several times, so only a `counted` pass adds to the account of broken
+        rows.
+        """
         width = len(self.header.headings)
         for chunk in self.sheet.chunks(self.header.first_data_row, width, sorted({0, *indices})):
             for line, row in chunk.misfits if counted else ():
@@ -105,6 +121,7 @@ class Table:
             yield chunk.cells
 
     def break_rows(self, cause: str, lines: Sequence[int], example: object) -> None:
+        """Count these lines as broken, for this cause."""
         if len(lines):
             self.broken.setdefault(cause, Tally()).add(lines, example)
 
@@ -116,91 +133,129 @@ class Table:
             yield line, dict(zip(map(int, text.columns), map(str.strip, row), strict=True))
 
     def is_aside(self, line: int, row: dict[int, str]) -> bool:
-        """Whether a row that is no record is a blank, a comment, a total or the headings again."""
+        """Whether a row that is no record is a blank, a comment, a total or the headings again.
+
+        All but the blanks are counted in `skipped`. The start of another table is refused.
+        """
         row = {index: cell.strip("\ufeff\x1a \t") for index, cell in row.items()}
-        if not (filled := [cell for cell in row.values() if cell]):
+        filled = [cell for cell in row.values() if cell]
+        if not filled:
             return True
         self._require_same_table(line, row)
-        is_total = " ".join(tokens(filled[0])[:1]) in self.words.words["totals"]
+        first_word = " ".join(tokens(filled[0])[:1])
+        is_total = first_word in self.words.words["totals"]
         is_words = not any(VALUE.match(cell) for cell in filled)
-        if is_aside := is_total or is_words or filled[0].startswith(("#", "//")):
+        is_comment = filled[0].startswith(("#", "//"))
+        if is_total or is_words or is_comment:
             self.skipped.add([line])
-        return is_aside
+            return True
+        return False
+
+    def _repeats_header(self, row: dict[int, str]) -> bool:
+        """Whether the row is one of this table's own rows of headings or units."""
+        for header_row in self.sheet.head[self.header.row : self.header.first_data_row]:
+            headings = dict(enumerate(header_row))
+            if all(tokens(cell) == tokens(headings.get(index, "")) for index, cell in row.items()):
+                return True
+        return False
 
     def _require_same_table(self, line: int, row: dict[int, str]) -> None:
         """Files that were pasted together must not change their columns or their turbine."""
-        own = self.sheet.head[self.header.row : self.header.first_data_row]
+        filled = [cell for cell in row.values() if cell]
         meanings = filter(None, (self.words.meaning(cell) for cell in row.values()))
-        is_other = any(meaning.name in TIMES for meaning in meanings) and not any(
-            all(tokens(cell) == tokens("".join(was[i : i + 1])) for i, cell in row.items())
-            for was in own
-        )
-        named = Preamble.of([", ".join(filter(None, row.values()))], self.words).turbine
-        has_names = sum(map(bool, row.values())) > 1 and not any(map(VALUE.match, row.values()))
-        if (is_other and has_names) or (
-            self.preamble.turbine and named not in (None, self.preamble.turbine)
-        ):
+        names_a_time = any(meaning.name in TIMES for meaning in meanings)
+        is_words = len(filled) > 1 and not any(map(VALUE.match, filled))
+        has_other_headings = names_a_time and is_words and not self._repeats_header(row)
+
+        stated_turbine = Preamble.of([", ".join(filled)], self.words).turbine
+        is_new_name = stated_turbine not in (None, self.preamble.turbine)
+        if has_other_headings or (self.preamble.turbine and is_new_name):
             raise InputError(
                 f"{self.label}: another table begins at line {line}, with other headings or "
                 "another turbine. Save each table as a file of its own."
             )
 
     def settle_decimals(self, columns: Sequence[Column]) -> None:
-        """A column's own cells decide, then the other columns', then the option."""
-        proven: dict[int, set[str]] = {column.index: set() for column in columns}
-        open_cells: dict[int, tuple[int, str]] = {}
-        for cells in self.cells([column.index for column in columns]):
-            for column in columns:
-                own = cells[column.key]
-                marks, either = numbers.decimal_marks(own)
-                proven[column.index] |= marks
-                if own.dtype == pl.String and column.index not in self._written_units:
-                    self._written_units[column.index] = numbers.written_unit(own)
-                if either.any():
-                    cell = own.filter(either)[0]
-                    open_cells.setdefault(column.index, (cells["line"].filter(either)[0], cell))
-                    if BELOW_A_THOUSAND.search(column.name):
-                        proven[column.index] |= {"," if "," in cell else "."}
-            if any(proven.values()) or self.sheet.separator is None:
-                break
-        self.proven_marks = everywhere = set[str]().union(*proven.values())
+        """Decide each column's decimal mark, and keep it in `marks`.
+
+        A column's own cells decide, then the other columns', then the option. A cell such as
+        1,234 that none of them settles is refused.
+        """
+        proven, ambiguous_cells = self._decimal_evidence(columns)
+        self.proven_marks = set[str]().union(*proven.values())
         for column in columns:
-            line, cell = open_cells.get(column.index, (0, ""))
-            marks = proven[column.index] or everywhere
+            line, cell = ambiguous_cells.get(column.index, (0, ""))
+            marks = proven[column.index] or self.proven_marks
             if self.sheet.separator in (None, ",") and "." in cell and "," not in marks:
                 marks = {"."}
-            if len(marks) != 1 and cell and not self.options.decimal:
+            if len(marks) == 1:
+                self.marks[column.index] = min(marks)
+            elif cell and not self.options.decimal:
                 raise InputError(
                     f"{self.label}, line {line}: {cell!r} in {column.heading!r} could have a "
                     "decimal mark or a thousands mark. Give --decimal . or --decimal , (decimal "
                     "in site.toml)."
                 )
-            self.marks[column.index] = (
-                min(marks) if len(marks) == 1 else self.options.decimal or "."
-            )
+            else:
+                self.marks[column.index] = self.options.decimal or "."
+
+    def _decimal_evidence(
+        self, columns: Sequence[Column]
+    ) -> tuple[dict[int, set[str]], dict[int, tuple[int, str]]]:
+        """By column index: the marks that it proves, and its first ambiguous line and cell.
+
+        Reads only until some column proves a mark. Notes units written in cells on the way.
+        """
+        proven: dict[int, set[str]] = {column.index: set() for column in columns}
+        ambiguous_cells: dict[int, tuple[int, str]] = {}
+        for cells in self.cells([column.index for column in columns]):
+            for column in columns:
+                written = cells[column.key]
+                marks, is_ambiguous = numbers.decimal_marks(written)
+                proven[column.index] |= marks
+                if written.dtype == pl.String and column.index not in self._written_units:
+                    self._written_units[column.index] = numbers.written_unit(written)
+                if is_ambiguous.any():
+                    line = cells["line"].filter(is_ambiguous)[0]
+                    cell = written.filter(is_ambiguous)[0]
+                    ambiguous_cells.setdefault(column.index, (line, cell))
+                    if BELOW_A_THOUSAND.search(column.name):
+                        proven[column.index].add("," if "," in cell else ".")
+            if any(proven.values()) or self.sheet.separator is None:
+                break
+        return proven, ambiguous_cells
 
     def written_unit(self, column: Column) -> str | None:
+        """The unit that the column's cells carry, as in `498 kW`. Known once decimals are
+        settled.
+        """
         return self._written_units.get(column.index)
 
     def numbers(self, cells: pl.DataFrame, column: Column, *, as_flag: bool = False) -> pl.Series:
-        own = cells[column.key]
+        """A column's values in the file's own unit. Text becomes null, and is counted in
+        `unread`.
+        """
+        written = cells[column.key]
         if as_flag:
-            values, unread = numbers.parse_flags(own, self.words)
+            values, unread = numbers.parse_flags(written, self.words)
         else:
-            mark, unit = self.marks[column.index], self.written_unit(column)
-            values, unread = numbers.parse_numbers(own, mark, self.words, unit=unit)
+            mark = self.marks[column.index]
+            unit = self.written_unit(column)
+            values, unread = numbers.parse_numbers(written, mark, self.words, unit=unit)
         if unread is not None and unread.any():
             tally = self.unread.setdefault(column.heading, Tally())
-            tally.add(cells["line"].filter(unread).to_list(), own.filter(unread)[0])
+            tally.add(cells["line"].filter(unread).to_list(), written.filter(unread)[0])
         return values.fill_nan(None)
 
     def names(self, cells: pl.DataFrame, column: Column) -> pl.Series:
+        """A column of turbine names, without stray spaces or a spreadsheet's `="T1"` and `7.0`."""
         text = cells[column.key].cast(pl.String)
         tidy = {
             name: re.sub(r'^="(.*)"$|^(\d+)\.0$', r"\1\2", " ".join(name.split())) or None
             for name in text.drop_nulls().unique()
         }
-        if garbled := [name for name in tidy if "\ufffd" in name]:
+        garbled = [name for name in tidy if "\ufffd" in name]
+        if garbled:
             raise InputError(
                 f"{self.label}: the name {garbled[0]!r} is not in {self.sheet.encoding}. Give the "
                 "file's --encoding (encoding in site.toml), such as cp1252."
@@ -209,18 +264,25 @@ class Table:
 
     def conclude(self, good_rows: int) -> list[str]:
         """Warnings about what could not be read, or a refusal if that is too much."""
-        count = sum(tally.count for tally in self.broken.values())
+        broken_rows = sum(tally.count for tally in self.broken.values())
+        all_rows = broken_rows + good_rows
         causes = "; ".join(
             f"{tally.where()}: {cause} ({tally.example})" for cause, tally in self.broken.items()
         )
-        if count > max(BROKEN_SHARE * (count + good_rows), 3 * (good_rows > count)):
+        forgiven_rows = FORGIVEN_ROWS if good_rows > broken_rows else 0
+        if broken_rows > max(BROKEN_SHARE * all_rows, forgiven_rows):
             raise InputError(
-                f"{self.label}: {count:,} of its {count + good_rows:,} rows are broken, so none "
+                f"{self.label}: {broken_rows:,} of its {all_rows:,} rows are broken, so none "
                 f"was loaded. See {causes}. Correct those rows, or export it again."
             )
-        broken = f"{self.label}: left out {count:,} broken row{'s' * (count > 1)}. See {causes}."
-        return [broken] * bool(count) + [
-            f"{self.label}: {heading!r} has text such as {tally.example!r} in {tally.count:,} "
-            f"cell{'s' * (tally.count > 1)}, read as missing. See {tally.where()}."
-            for heading, tally in self.unread.items()
-        ]
+        warnings = []
+        if broken_rows:
+            noun = "rows" if broken_rows > 1 else "row"
+            warnings.append(f"{self.label}: left out {broken_rows:,} broken {noun}. See {causes}.")
+        for heading, tally in self.unread.items():
+            noun = "cells" if tally.count > 1 else "cell"
+            warnings.append(
+                f"{self.label}: {heading!r} has text such as {tally.example!r} in {tally.count:,} "
+                f"{noun}, read as missing. See {tally.where()}."
+            )
+        return warnings

@@ -12,22 +12,35 @@ from windgauge.readers.time.stamps import dates_in, parts_of
 from windgauge.readers.time.zones import fixed_minutes
 
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+ISO_SAMPLE_CELLS = 50  # if this many all open with a year, the order is not in question
+# Days misread as years stretch a file's span by far more than this.
+SPAN_RATIO = 10
+SECOND_US = 1e6
+HOUR_US = 3600e6
 
 
 def date_order(columns: Iterable[pl.Series], *, label: str, given: str | None) -> str | None:
-    """Settled by the first part of the file that allows only one. None if no date needs it."""
-    example, wrong = None, dict.fromkeys(("dmy", "mdy"), 0)
-    is_open = False
+    """Whether dates such as 04/03/22 are `dmy`, `mdy` or `ymd`. None if no date needs it.
+
+    `columns` are successive chunks of the time column. The first in which one order gives fewer
+    impossible dates settles it. A file that never does is refused, unless the user has `given`
+    an order; so is one that contradicts the given order. `label` names the table.
+    """
+    example = None
+    impossible_dates = {"dmy": 0, "mdy": 0}
+    is_ambiguous = False
     for cells in columns:
-        if cells.dtype != pl.String or cells.head(50).str.contains(r"^\d{4}-").sum() == 50:
+        if cells.dtype != pl.String or _opens_with_years(cells):
             break
-        parts = parts_of(cells.drop_nulls().unique(maintain_order=True)).drop_nulls("a")
-        if not len(parts := parts.filter(pl.col("order").is_null())):
+        parts = parts_of(cells.drop_nulls().unique(maintain_order=True))
+        parts = parts.drop_nulls("first").filter(pl.col("order").is_null())
+        if parts.is_empty():
             break
-        example, dates = example or parts["cell"][0], {o: dates_in(parts, o) for o in ORDER_NAMES}
-        for order in wrong:
-            wrong[order] += dates[order].null_count()
-        best = min(wrong, key=lambda order: wrong[order])
+        example = example or parts["cell"][0]
+        dates = {order: dates_in(parts, order) for order in ORDER_NAMES}
+        for order in impossible_dates:
+            impossible_dates[order] += dates[order].null_count()
+        best = min(impossible_dates, key=lambda order: impossible_dates[order])
         if given:
             if dates[given].null_count() > dates[best].null_count():
                 raise order_refusal(label, parts.filter(dates[given].is_null())["cell"][0], given)
@@ -37,10 +50,10 @@ def date_order(columns: Iterable[pl.Series], *, label: str, given: str | None) -
                 f"{label}: in dates such as {example!r} the year could come first or last. Give "
                 f"--date-order ymd or --date-order {best}."
             )
-        if wrong["dmy"] != wrong["mdy"]:
+        if impossible_dates["dmy"] != impossible_dates["mdy"]:
             return best
-        is_open |= not dates["dmy"].equals(dates["mdy"])
-    if is_open:
+        is_ambiguous |= not dates["dmy"].equals(dates["mdy"])
+    if is_ambiguous:
         raise InputError(
             f"{label}: day and month cannot be told apart in dates such as {example!r}. Give "
             "--date-order dmy or --date-order mdy (date_order in site.toml)."
@@ -49,44 +62,60 @@ def date_order(columns: Iterable[pl.Series], *, label: str, given: str | None) -
 
 
 def order_refusal(label: str, cell: str, order: str) -> InputError:
+    """The refusal of a date that contradicts the order in which its table is read."""
     return InputError(
         f"{label}: the date {cell!r} is not written {ORDER_NAMES[order]}. Give the right "
         "--date-order (date_order in site.toml), or export all dates in one form."
     )
 
 
+def _opens_with_years(cells: pl.Series) -> bool:
+    return cells.head(ISO_SAMPLE_CELLS).str.contains(r"^\d{4}-").sum() == ISO_SAMPLE_CELLS
+
+
 def _spans_less(year_first: pl.Series, year_last: pl.Series) -> bool:
+    """Whether the dates are as valid, and lie far closer together, with the year read first."""
     if year_first.null_count() > year_last.null_count() or not year_last.count():
         return False
-    first, last = (
-        np.ptp(d.drop_nulls().cast(pl.Int32).to_numpy()) for d in (year_first, year_last)
-    )
-    return bool(10 * first < last)
+    return SPAN_RATIO * _span_days(year_first) < _span_days(year_last)
+
+
+def _span_days(dates: pl.Series) -> int:
+    return int(np.ptp(dates.drop_nulls().cast(pl.Int32).to_numpy()))
 
 
 def in_utc(stamps: pl.DataFrame, zone: str) -> pl.DataFrame:
-    """Adds `time` and `later`. They differ in the repeated hour, and are null in the skipped."""
-    clock, minutes = pl.col("clock"), fixed_minutes(zone)
+    """Add `time` and `later`, in UTC, to the `clock` and `is_utc` of `parse_stamps`.
+
+    In the hour that the zone's clocks repeat, `time` is the first pass and `later` the second.
+    In the hour that they skip, both are null. Otherwise they are equal.
+    """
+    clock = pl.col("clock")
+    offset_minutes = fixed_minutes(zone)
 
     def placed(choice: str) -> pl.Expr:
-        if minutes is not None:
-            local = clock - timedelta(minutes=minutes)
+        if offset_minutes is not None:
+            utc = clock - timedelta(minutes=offset_minutes)
         else:
-            local = clock.dt.replace_time_zone(zone, ambiguous=choice, non_existent="null")  # type: ignore[arg-type]
-            local = local.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
-        return pl.when("is_utc").then(clock).otherwise(local).dt.replace_time_zone("UTC")
+            utc = clock.dt.replace_time_zone(zone, ambiguous=choice, non_existent="null")  # type: ignore[arg-type]
+            utc = utc.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+        return pl.when("is_utc").then(clock).otherwise(utc).dt.replace_time_zone("UTC")
 
-    later = placed("latest") if minutes is None else pl.col("time")
+    later = placed("latest") if offset_minutes is None else pl.col("time")
     return stamps.with_columns(time=placed("earliest")).with_columns(later=later)
 
 
 def settle_repeated_hour(rows: pl.DataFrame, *, newest_first: bool) -> tuple[pl.DataFrame, int]:
-    """By the file's order: a turbine's clock goes back, or shows the same time again.
+    """Choose `time` or `later` for each record in the hour that the clocks repeat.
 
-    Also returns how many records gave no such sign, and were taken for the first pass.
+    The file's order decides: the second pass begins where a turbine's clock goes back, or shows
+    the same time again. Also returns how many records gave no such sign, and were taken for the
+    first pass.
     """
-    rows, night = rows.reverse() if newest_first else rows, ["turbine", pl.col("time").dt.date()]
+    if newest_first:
+        rows = rows.reverse()
     time = pl.col("time")
+    night = ["turbine", time.dt.date()]
     went_back = (time < time.shift()).fill_null(False).cum_sum().over(night) > 0
     rows = rows.with_columns(went_back=went_back, again=~time.is_first_distinct().over(night))
     is_later = pl.when(pl.col("went_back").any().over(night)).then("went_back").otherwise("again")
@@ -107,7 +136,7 @@ def wall_clock(times: pl.Series, zone: str) -> pl.Series:
 def usual_step(rows: pl.DataFrame) -> timedelta | None:
     """The step of most of these records, which have a `time` and a `turbine`."""
     gaps = rows.select(pl.col("time").sort().diff().over("turbine")).to_series().drop_nulls()
-    gaps_s = gaps.filter(gaps > timedelta(0)).dt.total_microseconds().to_numpy() / 1e6
+    gaps_s = gaps.filter(gaps > timedelta(0)).dt.total_microseconds().to_numpy() / SECOND_US
     return timedelta(seconds=cadence.usual_step_s(gaps_s)) if len(gaps_s) else None
 
 
@@ -117,7 +146,7 @@ def record_lengths(rows: pl.DataFrame, *, usual_s: float, stamps_end: bool) -> p
     It is `usual_s` wherever a turbine's stamps show no steady step of their own.
     """
     # Stamps at the end of their intervals are stamps at the start, with time running backwards.
-    stamps_s = rows["time"].dt.epoch("us").to_numpy() / (-1e6 if stamps_end else 1e6)
+    stamps_s = rows["time"].dt.epoch("us").to_numpy() / (-SECOND_US if stamps_end else SECOND_US)
     lengths_s = np.full(len(rows), float(usual_s))
     by_turbine = rows.with_row_index().group_by("turbine").agg("index")
     for positions in by_turbine["index"]:
@@ -126,4 +155,4 @@ def record_lengths(rows: pl.DataFrame, *, usual_s: float, stamps_end: bool) -> p
             steps_s, is_steady = cadence.record_steps_s(distinct_s)
             if is_steady:
                 lengths_s[positions.to_numpy()] = steps_s[record]
-    return pl.Series((lengths_s * 1e6).round().astype(np.int64)).cast(pl.Duration("us"))
+    return pl.Series((lengths_s * SECOND_US).round().astype(np.int64)).cast(pl.Duration("us"))

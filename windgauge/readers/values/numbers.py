@@ -6,15 +6,16 @@ from windgauge.readers.headings.vocabulary import Vocabulary
 from windgauge.readers.values.units import SPELLINGS, squashed
 
 # One mark before three digits, as in 1,234: a thousand and more, or one and a bit.
-EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
-POINT = r"^[-+]?(?:\d*\.\d+(?:e[-+]?\d+)?|\d{1,3}(?:,\d{3})+\.\d*|\d{1,3}(?:,\d{3}){2,})$"
-COMMA = r"^[-+]?(?:\d*,\d+(?:e[-+]?\d+)?|\d{1,3}(?:\.\d{3})+,\d*|\d{1,3}(?:\.\d{3}){2,})$"
+AMBIGUOUS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+DECIMAL_POINT = r"^[-+]?(?:\d*\.\d+(?:e[-+]?\d+)?|\d{1,3}(?:,\d{3})+\.\d*|\d{1,3}(?:,\d{3}){2,})$"
+DECIMAL_COMMA = r"^[-+]?(?:\d*,\d+(?:e[-+]?\d+)?|\d{1,3}(?:\.\d{3})+,\d*|\d{1,3}(?:\.\d{3}){2,})$"
 WITH_UNIT = r"^([-+]?[\d.,]*\d)([^\d.,e][^\d]{0,5})$"
 SENTINELS = [-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -32768.0]
 NEAR_SENTINELS = [-99.0, -99.9, -99.99]  # an angle may really be there
 HIGH_SENTINELS = [999.0, 999.9, 999.99]  # and a power or a pressure here
 TOP_SENTINELS = [9999.0, 9999.9, 9999.99, 32767.0, 65535.0, 99999.0, 999999.0]
 HUGE = 1e15  # whatever lies beyond is a sentinel too
+UNIT_SAMPLE_CELLS = 2000
 
 
 def tidied(cells: pl.Series) -> pl.Series:
@@ -29,15 +30,17 @@ def decimal_marks(cells: pl.Series) -> tuple[set[str], pl.Series]:
     if cells.dtype != pl.String:
         return set(), pl.repeat(False, len(cells), eager=True)
     text = tidied(cells).str.replace(WITH_UNIT, "${1}")
-    either = text.str.contains(EITHER).fill_null(False)
-    sure = text.filter(~either)
-    return {m for m, form in ((".", POINT), (",", COMMA)) if sure.str.contains(form).any()}, either
+    is_ambiguous = text.str.contains(AMBIGUOUS).fill_null(False)
+    unambiguous = text.filter(~is_ambiguous)
+    forms = {".": DECIMAL_POINT, ",": DECIMAL_COMMA}
+    marks = {mark for mark, form in forms.items() if unambiguous.str.contains(form).any()}
+    return marks, is_ambiguous
 
 
 def written_unit(cells: pl.Series) -> str | None:
     """The unit in cells such as `498 kW`, if they all have the same."""
-    found = tidied(cells.head(2000)).str.extract(WITH_UNIT, 2).drop_nulls().unique()
-    return str(found[0]) if len(found) == 1 and squashed(found[0]) in SPELLINGS else None
+    suffixes = tidied(cells.head(UNIT_SAMPLE_CELLS)).str.extract(WITH_UNIT, 2).drop_nulls().unique()
+    return str(suffixes[0]) if len(suffixes) == 1 and squashed(suffixes[0]) in SPELLINGS else None
 
 
 def parse_numbers(
@@ -53,37 +56,47 @@ def parse_numbers(
     values = cells.cast(pl.Float64, strict=False)
     if mark == "." and values.null_count() == cells.null_count():
         return values, None
-    rows = (
-        (values.is_null() & cells.is_not_null()) if mark == "." else cells.is_not_null()
-    ).arg_true()
+    needs_parsing = cells.is_not_null()
+    if mark == ".":
+        needs_parsing &= values.is_null()  # the plain cast has read the others rightly
+    rows = needs_parsing.arg_true()
     text = tidied(cells.gather(rows))
     text = text.str.strip_suffix(unit) if unit else text
     cell = pl.col("cell")
-    is_either = cell.str.contains(EITHER)
-    by_comma = pl.when(is_either).then(pl.lit(mark == ",")).otherwise(cell.str.contains(COMMA))
-    read = text.to_frame("cell").select(
-        pl.when(by_comma)
+    is_ambiguous = cell.str.contains(AMBIGUOUS)
+    has_decimal_comma = (
+        pl.when(is_ambiguous).then(pl.lit(mark == ",")).otherwise(cell.str.contains(DECIMAL_COMMA))
+    )
+    parsed = text.to_frame("cell").select(
+        pl.when(has_decimal_comma)
         .then(cell.str.replace_all(".", "", literal=True).str.replace(",", ".", literal=True))
-        .when(is_either | cell.str.contains(POINT))
+        .when(is_ambiguous | cell.str.contains(DECIMAL_POINT))
         .then(cell.str.replace_all(",", "", literal=True))
         .otherwise(cell)
         .cast(pl.Float64, strict=False)
     )
-    unread = read.to_series().is_null() & ~is_missing(text, words)
-    none = pl.repeat(False, len(cells), eager=True)
-    return values.scatter(rows, read.to_series()), none.scatter(rows, unread)
+    unread = parsed.to_series().is_null() & ~is_missing(text, words)
+    all_false = pl.repeat(False, len(cells), eager=True)
+    return values.scatter(rows, parsed.to_series()), all_false.scatter(rows, unread)
 
 
 def is_missing(tidy: pl.Series, words: Vocabulary) -> pl.Series:
+    """Which `tidied` cells are blank, or a word for no value such as `n/a`."""
     return tidy.is_in(["", *(word.replace(" ", "") for word in words.words["missing"])])
 
 
 def is_sentinel(values: pl.Series, name: str, unit: str) -> pl.Series:
     """Numbers that stand for no value, where no measurement in that unit could be meant."""
-    marks = SENTINELS + NEAR_SENTINELS * (unit not in ("W", "Wh") and name != "vane_deg")
-    marks += TOP_SENTINELS * (unit not in ("W", "Wh", "Pa"))
-    marks += HIGH_SENTINELS * (name not in ("power_kw", "pressure_hpa"))
-    low, high = values.min(), values.max()  # most columns come near no mark, and skip the rounding
+    marks = list(SENTINELS)
+    if unit not in ("W", "Wh") and name != "vane_deg":
+        marks += NEAR_SENTINELS
+    if unit not in ("W", "Wh", "Pa"):
+        marks += TOP_SENTINELS
+    if name not in ("power_kw", "pressure_hpa"):
+        marks += HIGH_SENTINELS
+    # Most columns come near no mark, and skip the rounding.
+    low = values.min()
+    high = values.max()
     if isinstance(low, float) and isinstance(high, float) and max(-low, high) < HUGE:
         marks = [mark for mark in marks if low - 1 < mark < high + 1]
         if not marks:

@@ -1,4 +1,4 @@
-"""Units as files spell them, their conversion, and the magnitudes that belie them."""
+"""Units as files spell them, and their conversion."""
 
 from __future__ import annotations
 
@@ -13,6 +13,11 @@ if TYPE_CHECKING:  # the options need the units, and `--help` must not wait for 
 
 @dataclass(frozen=True)
 class Unit:
+    """A unit that files use: canonical value = value × `factor` + `offset`.
+
+    For an energy, that gives the mean rate if the interval lasts an hour.
+    """
+
     name: str
     spellings: str  # other ones, apart by spaces
     factor: float = 1.0
@@ -20,9 +25,10 @@ class Unit:
     per_interval: bool = False  # an energy, to be divided by the step
 
     def convert(self, values: pl.Series) -> pl.Series:
-        return (
-            values if (self.factor, self.offset) == (1, 0) else values * self.factor + self.offset
-        )
+        """Values in this unit, in the canonical one."""
+        if self.factor == 1 and self.offset == 0:
+            return values
+        return values * self.factor + self.offset
 
 
 # The first of each is the canonical one, which the column's name ends in.
@@ -81,6 +87,7 @@ _BY_ENDING["latitude"] = _BY_ENDING["longitude"] = (Unit("°", "degrees dege deg
 
 
 def squashed(text: str) -> str:
+    """A unit's spelling without case or punctuation, so that `M/S` and `m s` are equal."""
     plain = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold()
     return re.sub(r"[\W_]", "", plain.replace("°", "deg").replace("%", "pct"))
 
@@ -97,49 +104,16 @@ SPELLINGS = frozenset(spelling for spelled in _SPELLED.values() for spelling in 
 
 
 def unit_of(column: str, text: str) -> Unit | None:
-    """None where the text is no unit of that canonical column."""
+    """The unit that the text spells, or None if it is no unit of that canonical column."""
     return _SPELLED.get(column.rsplit("_")[-1], {}).get(squashed(text))
 
 
 def choices(column: str) -> list[str]:
+    """The names of the units that a canonical column may come in, its own first."""
     return [unit.name for unit in _BY_ENDING.get(column.rsplit("_")[-1], ())]
 
 
-def unmistakable(column: str, values: pl.Series) -> Unit | None:
-    """For a column with no stated unit: the only one that gives weather found on Earth."""
-    middle = values.median()
-    bands: dict[str, dict[str, tuple[float, float]]] = {"temperature_c": {"K": (220, 330)}}
-    bands["cloud_oktas"] = {"%": (9.5, 100.5)}
-    bands["pressure_hpa"] = {"Pa": (50_000, 110_000), "kPa": (50, 110), "bar": (0.5, 1.1)}
-    for name, (low, high) in bands.get(column, {}).items():
-        if isinstance(middle, float) and low < middle < high:
-            return unit_of(column, name)
-    return None
-
-
-def doubts(records: pl.DataFrame) -> dict[str, str]:
-    """What is odd about each column's magnitude, once it is in canonical units."""
-
-    def at(column: str, share: float) -> float:
-        value = records[column].quantile(share) if column in records else None
-        return float("nan") if value is None else value
-
-    top_kw, calm = at("power_kw", 0.99), at("wind_speed_ms", 0.9) < 6
-    checks = [
-        ("power_kw", top_kw > 30_000, f"reaches {top_kw:,.0f} kW, more than any turbine makes"),
-        (
-            "power_kw",
-            0 < top_kw < 20 and not calm and len(records) > 50,
-            f"reaches only {top_kw:.3g} kW, which fits a small turbine alone",
-        ),
-        ("wind_speed_ms", at("wind_speed_ms", 0.5) > 18, "is above 18 m/s most of the time"),
-        ("temperature_c", at("temperature_c", 0.5) > 42, "is above 42 °C most of the time"),
-        ("temperature_c", at("temperature_c", 0.5) < -60, "is below -60 °C most of the time"),
-        ("pressure_hpa", abs(at("pressure_hpa", 0.5) - 800) > 300, "is no air pressure in hPa"),
-        (
-            "wind_direction_deg",
-            -30 < at("wind_direction_deg", 0.25) < 0 < at("wind_direction_deg", 0.75) < 30,
-            "stays near zero, as a vane angle does",
-        ),
-    ]
-    return {column: doubt for column, found, doubt in checks if found}
+def canonical_name(column: str) -> str:
+    """The name of a canonical column's own unit, or "" if it has none."""
+    names = choices(column)
+    return names[0] if names else ""
