@@ -11,34 +11,37 @@ from windgauge.simulation.farm import simulate_farm
 from windgauge.tracking.store import client
 
 SCADA = simulate_farm(seed=22, turbines=3, days=190, step_minutes=60).scada
-TIME, POWER = pl.col("time"), pl.col("power_kw")
+TIME = pl.col("time")
+POWER = pl.col("power_kw")
 
 
 def test_curves_reach_json_csv_warehouse_and_predict(windgauge, site_name, tmp_path):
     """A 5 kW turbine whose power follows the air's density, beside one with no anemometer."""
-    thin = 288.15 / (pl.col("temperature_c") + 273.15)
+    relative_density = 288.15 / (pl.col("temperature_c") + 273.15)
     scada = SCADA.filter(pl.col("turbine") != "T03").with_columns(
         pl.col("turbine").replace("T01", "=T01"),
         POWER / 400,
-        wind_speed_ms=pl.col("wind_speed_ms") / thin ** (1 / 3),
+        wind_speed_ms=pl.col("wind_speed_ms") / relative_density ** (1 / 3),
     )
     changed(scada, pl.col("turbine") == "T02", wind_speed_ms=None).write_csv(tmp_path / "a.csv")
     speeds = [3, 5, 7, 9, 11, 12, 25]
-    promised = [f"{v},{1.1 * min(5000 * (v**3 - 27) / 1701, 5000)}" for v in speeds]
-    (tmp_path / "maker.txt").write_text("\n".join(["V,P (W)", *promised]))
+    manufacturer_rows = [
+        f"{speed},{1.1 * min(5000 * (speed**3 - 27) / 1701, 5000)}" for speed in speeds
+    ]
+    (tmp_path / "maker.txt").write_text("\n".join(["V,P (W)", *manufacturer_rows]))
     windgauge("init", site_name, tmp_path / "a.csv")
     options = "--effort", "quick", "--manufacturer", tmp_path / "maker.txt", "--weibull", "7.899,2"
     result = windgauge("curves", site_name, *options, "--json").json
-    own = result["turbines"]["=T01"]
+    curve = result["turbines"]["=T01"]
     assert "no wind speed" in result["skipped"]["T02"]
-    assert own["models"]["bins"]["rmse_kw"] < own["models"]["plain_bins"]["rmse_kw"]
-    assert min(score["r2"] for score in own["models"].values()) > 0.98
-    assert own["weibull_aep_mwh"] == pytest.approx(own["aep_mwh"]["7"], rel=1e-3)
-    assert -14 < own["manufacturer"]["difference_pct"] < -8
-    assert 0.74 < own["band_coverage"] < 0.86
+    assert curve["models"]["bins"]["rmse_kw"] < curve["models"]["plain_bins"]["rmse_kw"]
+    assert min(score["r2"] for score in curve["models"].values()) > 0.98
+    assert curve["weibull_aep_mwh"] == pytest.approx(curve["aep_mwh"]["7"], rel=1e-3)
+    assert -14 < curve["manufacturer"]["difference_pct"] < -8
+    assert 0.74 < curve["band_coverage"] < 0.86
     assert Path(result["csv"]).read_text().splitlines()[1].startswith("'=T01,")
     stored = windgauge("sql", site_name, "SELECT sum(records) AS n FROM results.curves", "--json")
-    assert stored.json == [{"n": own["rows_used"]}]
+    assert stored.json == [{"n": curve["rows_used"]}]
 
     (tmp_path / "wind.csv").write_text(
         "time,wind speed\n2023-01-01 00:00,14\n2023-01-01 01:00,26\n"
@@ -52,7 +55,8 @@ def test_curves_reach_json_csv_warehouse_and_predict(windgauge, site_name, tmp_p
     )
     assert model.predict(model.input_example).notna().all(axis=None)
     refusal = windgauge("curves", site_name, "--turbine", "t2")
-    assert (refusal.status, "no wind speed" in refusal.err) == (2, True)
+    assert refusal.status == 2
+    assert "no wind speed" in refusal.err
 
 
 def test_nightly_raises_an_alert_once_and_keeps_downtime_apart(windgauge, site_name, tmp_path):

@@ -3,7 +3,6 @@ import pytest
 
 from windgauge.analyses.curves import energy
 from windgauge.analyses.curves.energy import PowerCurve, annual_energy_mwh, rayleigh
-from windgauge.analyses.curves.models import CurveSVR
 
 # The Evance R9000's certificate, in Eidet (2019), Appendix B.2: its bins with 10 records or more.
 SPEED_MS = (
@@ -50,13 +49,26 @@ def test_bins_are_centred_and_need_half_an_hour():
     assert bins["uncertainty_kw"][0] == pytest.approx(3**-0.5)
 
 
-def test_the_condensed_svr_gives_the_exact_ones_curve():
+def test_a_stray_day_does_not_count_as_a_month():
+    records_per_month = [4000, 4000, 4000, 10]
+    speeds_ms = np.repeat([5.0, 5.0, 5.0, 20.0], records_per_month)
+    wind = energy.observed(speeds_ms, np.repeat([1, 2, 3, 4], records_per_month))
+    assert wind(np.array([10.0])) > 0.99
+
+
+def test_three_one_minute_records_do_not_complete_a_bin():
+    bins = energy.method_of_bins(np.full(3, 5.0), np.ones(3), step_hours=1 / 60)
+    assert not bins["complete"].any()
+
+
+def test_the_uncertainty_is_the_scatter_of_repeated_campaigns():
     rng = np.random.default_rng(0)
-    speed, grid = rng.rayleigh(6, (2500, 1)), np.linspace(2, 15, 40)[:, None]
-    power = np.interp(speed[:, 0], CERTIFICATE.wind_speed_ms, CERTIFICATE.power_kw)
-    power += rng.normal(0, 0.1, 2500)
-    quick, exact = (CurveSVR(condensed=c).fit(speed, power) for c in (True, False))
-    assert quick.predict(grid) == pytest.approx(exact.predict(grid), abs=0.04)
-    assert exact.predict(grid) == pytest.approx(
-        exact.svr_.predict(exact.scaler_.transform(grid)) * power.std() + power.mean()
-    )
+    speeds_ms = np.repeat(np.arange(3, 25, 0.5), 10)
+    energies_mwh = []
+    for _ in range(100):
+        power_kw = rng.normal(1000, 100, len(speeds_ms))
+        bins = energy.method_of_bins(speeds_ms, power_kw, step_hours=1)
+        curve = PowerCurve(bins["wind_speed_ms"].to_numpy(), bins["power_kw"].to_numpy())
+        energies_mwh.append(annual_energy_mwh(curve, rayleigh(7)))
+    stated_mwh = energy.energy_uncertainty_mwh(bins, rayleigh(7))
+    assert stated_mwh == pytest.approx(np.std(energies_mwh), rel=0.25)

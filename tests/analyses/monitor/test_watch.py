@@ -29,17 +29,22 @@ def watched(scada, *, start=100, until=999, **replaced):
     return watch(replace(farm, **replaced), NO_STOPS, MonitorRequest(start=day(start))).result
 
 
+@pytest.mark.slow
 def test_a_loss_is_dated_sized_raised_once_and_closed():
     scada = changed(FARM.scada, during("T02", 130, 170), **LOSS)
-    [alert] = watched(scada).alerts
+    final = watched(scada)
+    [alert] = final.alerts
     assert alert.turbine == "T02"
-    assert abs((alert.start - day(130)).days) <= 3 >= abs((alert.end - day(170)).days)
+    assert abs((alert.start - day(130)).days) <= 3
+    assert abs((alert.end - day(170)).days) <= 3
     assert alert.loss_pct == pytest.approx(6, abs=1.2)
     lost_mwh = (FARM.scada["power_kw"] - scada["power_kw"]).sum() / 1000
     assert alert.lost_mwh == pytest.approx(lost_mwh, rel=0.2)
-    known, news = [], []
-    for until in (128, 144, 160, 190, 200):
-        ledger = updated(known, watched(scada, until=until))
+    known = []
+    news = []
+    earlier = [watched(scada, until=until) for until in (128, 144, 160, 190)]
+    for result in (*earlier, final):
+        ledger = updated(known, result)
         known = ledger.alerts
         news.append((len(ledger.raised), len(ledger.closed)))
     assert news == [(0, 0), (1, 0), (0, 0), (0, 1), (0, 0)]
@@ -75,3 +80,21 @@ def test_refusals_name_the_cause():
         watched(FARM.scada, start=10)
     with pytest.raises(InputError, match="no wind speed"):
         watched(FARM.scada.filter(turbine="T02"), wind_speed_ms=None)
+
+
+def test_a_small_shift_that_the_whole_farm_shares_is_the_season():
+    scada = changed(FARM.scada, pl.col("time") >= day(130), power_kw=pl.col("power_kw") * 0.95)
+    result = watched(scada)
+    assert result.alerts == []
+    assert result.anemometer_drifts == []
+
+
+def test_a_loss_under_a_drifting_anemometer_is_sized_by_the_neighbours():
+    scada = changed(
+        FARM.scada,
+        during("T02", 130),
+        power_kw=pl.col("power_kw") * 0.92,
+        wind_speed_ms=pl.col("wind_speed_ms") * 1.12,
+    )
+    [alert] = watched(scada).alerts
+    assert alert.loss_pct == pytest.approx(8, abs=2)

@@ -1,4 +1,4 @@
-"""The method of bins and annual energy (IEC 61400-12-1)."""
+"""The method of bins and annual energy production (IEC 61400-12-1)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,69 +7,114 @@ import numpy as np
 import polars as pl
 from scipy.special import gamma
 
-from windgauge.analyses.curves.models import BIN_MS
 from windgauge.data.arrays import Floats
+from windgauge.modelling.binned_curve import BIN_WIDTH_MS, MIN_RECORDS_PER_BIN
 
 HOURS_PER_YEAR = 8760
-BIN_HOURS, BIN_RECORDS = 0.5, 3  # the least that makes a bin complete
-Wind = Callable[[Floats], Floats]  # the share of time below each speed
+KWH_PER_MWH = 1000
+MIN_HOURS_PER_BIN = 0.5  # the standard's, for a bin to be complete
+ROUNDING_HOURS = 1e-9  # so that three records of a sixth of an hour make half an hour
+RAYLEIGH_SHAPE = 2
+MAX_RECORD_WEIGHT = 4  # times that in a month of median length: a stray day is not a month
+
+# A cumulative distribution: the share of time that the wind is below each speed in m/s.
+WindDistribution = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
 class PowerCurve:
+    """Points of a power curve by rising speed, each array of shape (points,)."""
+
     wind_speed_ms: Floats
     power_kw: Floats
 
 
 def method_of_bins(wind_speed_ms: Floats, power_kw: Floats, *, step_hours: float) -> pl.DataFrame:
-    """One row per 0.5 m/s bin. The uncertainty is the statistical one (category A) alone."""
-    power, records = pl.col("power_kw"), pl.len()
+    """One row per 0.5 m/s bin of these records, each of which lasts `step_hours`.
+
+    A row has the bin's centre `bin_ms`, its mean `wind_speed_ms` and `power_kw`, `uncertainty_kw`,
+    its number of `records`, and whether those make it `complete`. The uncertainty is the standard
+    error of the mean power: the statistical one (category A) alone.
+    """
+    power = pl.col("power_kw")
+    records = pl.len()
+    nearest_centre_ms = (pl.col("wind_speed_ms") / BIN_WIDTH_MS + 0.5).floor() * BIN_WIDTH_MS
+    has_enough_hours = records * step_hours >= MIN_HOURS_PER_BIN - ROUNDING_HOURS
     return (
         pl.DataFrame({"wind_speed_ms": wind_speed_ms, "power_kw": power_kw})
         .cast(pl.Float64)
-        .group_by(bin_ms=(pl.col("wind_speed_ms") / BIN_MS + 0.5).floor() * BIN_MS)
+        .group_by(bin_ms=nearest_centre_ms)
         .agg(
             pl.mean("wind_speed_ms"),
             power.mean(),
             uncertainty_kw=power.std() / records.sqrt(),
             records=records,
-            complete=(records >= BIN_RECORDS) & (records * step_hours >= BIN_HOURS - 1e-9),
+            complete=(records >= MIN_RECORDS_PER_BIN) & has_enough_hours,
         )
         .sort("bin_ms")
     )
 
 
-def weibull(scale_ms: float, shape: float) -> Wind:
-    return lambda speed: np.asarray(1 - np.exp(-((speed.clip(0) / scale_ms) ** shape)))
+def weibull(scale_ms: float, shape: float) -> WindDistribution:
+    """The Weibull wind of scale A and shape k: F(V) = 1 − exp(−(V/A)^k)."""
+
+    def share_below(speed_ms: Floats) -> Floats:
+        return np.asarray(1 - np.exp(-((speed_ms.clip(0) / scale_ms) ** shape)))
+
+    return share_below
 
 
-def rayleigh(mean_ms: float) -> Wind:
-    return weibull(mean_ms / gamma(1.5), 2)
+def rayleigh(mean_ms: float) -> WindDistribution:
+    """The Rayleigh wind of this yearly mean: a Weibull with k = 2 and A = mean / Γ(1 + 1/k)."""
+    return weibull(mean_ms / gamma(1 + 1 / RAYLEIGH_SHAPE), RAYLEIGH_SHAPE)
 
 
-def observed(wind_speed_ms: Floats, months: Floats) -> Wind:
-    """Each calendar month counts alike, however often the records cover it."""
-    order, month = np.argsort(wind_speed_ms), np.unique(months, return_inverse=True)[1]
-    rows = np.bincount(month)
-    weight = np.minimum(1 / rows, 4 / np.median(rows))[month]  # a stray day is not a month
-    below = np.append(0, weight[order].cumsum() / weight.sum())
-    return lambda speed: np.asarray(below[np.searchsorted(wind_speed_ms[order], speed)])
+def observed(wind_speed_ms: Floats, months: Floats) -> WindDistribution:
+    """The wind that was recorded, given each record's speed and calendar month.
+
+    Each calendar month counts alike, however often the records cover it.
+    """
+    _, month_of_record = np.unique(months, return_inverse=True)
+    records_per_month = np.bincount(month_of_record)
+    highest_weight = MAX_RECORD_WEIGHT / np.median(records_per_month)
+    weight = np.minimum(1 / records_per_month, highest_weight)[month_of_record]
+    by_speed = np.argsort(wind_speed_ms)
+    sorted_ms = wind_speed_ms[by_speed]
+    cumulative_share = np.append(0, weight[by_speed].cumsum() / weight.sum())
+
+    def share_below(speed_ms: Floats) -> Floats:
+        return np.asarray(cumulative_share[np.searchsorted(sorted_ms, speed_ms)])
+
+    return share_below
 
 
 def annual_energy_mwh(
-    curve: PowerCurve, wind: Wind, *, cut_out_ms: float = 25, extrapolated: bool = True
+    curve: PowerCurve, wind: WindDistribution, *, cut_out_ms: float = 25, extrapolated: bool = True
 ) -> float:
-    """At full availability. Past the last bin, power stays level until cut-out, or else is zero."""
-    speed = np.append(curve.wind_speed_ms[0] - BIN_MS, curve.wind_speed_ms)
-    power = np.append(0, curve.power_kw)
-    top = cut_out_ms if extrapolated else min(cut_out_ms, speed[-1])
-    edges = np.append(speed[speed < top], top)
-    level = np.interp(edges, speed, power)
-    return float(HOURS_PER_YEAR * np.diff(wind(edges)) @ (level[1:] + level[:-1]) / 2 / 1000)
+    """The energy of a year of this wind, at full availability.
+
+        AEP = 8760 h × Σ [F(V_i) − F(V_i−1)] (P_i−1 + P_i) / 2
+
+    over the curve's points (V_i, P_i), starting from no power one bin below the first. Past the
+    last point, power stays level until cut-out if `extrapolated`, and is otherwise zero.
+    """
+    speed_ms = np.append(curve.wind_speed_ms[0] - BIN_WIDTH_MS, curve.wind_speed_ms)
+    power_kw = np.append(0, curve.power_kw)
+    highest_ms = cut_out_ms if extrapolated else min(cut_out_ms, speed_ms[-1])
+    edges_ms = np.append(speed_ms[speed_ms < highest_ms], highest_ms)
+    edge_power_kw = np.interp(edges_ms, speed_ms, power_kw)
+    hours_between_edges = HOURS_PER_YEAR * np.diff(wind(edges_ms))
+    energy_kwh = hours_between_edges @ (edge_power_kw[1:] + edge_power_kw[:-1]) / 2
+    return float(energy_kwh / KWH_PER_MWH)
 
 
-def energy_uncertainty_mwh(bins: pl.DataFrame, wind: Wind) -> float:
-    """From the bins' statistical uncertainties, which are independent of each other."""
-    centres = bins["bin_ms"].to_numpy()
-    shares = wind(centres + BIN_MS / 2) - wind(centres - BIN_MS / 2)
-    return float(HOURS_PER_YEAR * np.linalg.norm(shares * bins["uncertainty_kw"].to_numpy()) / 1000)
+def energy_uncertainty_mwh(bins: pl.DataFrame, wind: WindDistribution) -> float:
+    """The statistical uncertainty of annual energy, from rows of `method_of_bins`.
+
+    The bins' errors are independent, so they add in quadrature: 8760 h × √Σ (f_i s_i)², where f_i
+    is the share of time in bin i, and s_i its `uncertainty_kw`.
+    """
+    centres_ms = bins["bin_ms"].to_numpy()
+    time_shares = wind(centres_ms + BIN_WIDTH_MS / 2) - wind(centres_ms - BIN_WIDTH_MS / 2)
+    uncertainty_kw = np.linalg.norm(time_shares * bins["uncertainty_kw"].to_numpy())
+    return float(HOURS_PER_YEAR * uncertainty_kw / KWH_PER_MWH)

@@ -1,46 +1,117 @@
-"""The conditions that a power curve may depend on, and each turbine's rows."""
+"""Which records each turbine's curve learns from, and which models compete for it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from windgauge.analyses.curves.conditions import SIGNAL_COLUMNS, with_conditions
 from windgauge.analyses.curves.energy import method_of_bins
 from windgauge.analyses.curves.request import CurvesRequest
 from windgauge.data.errors import InputError
 from windgauge.modelling.effort import EFFORTS
 from windgauge.modelling.search import Candidate
 from windgauge.modelling.table_problem import Design, Subject, TableProblem
-from windgauge.physics import air
 
-SIDES = {"density": ("density",), "direction": ("sine", "cosine"), "turbulence": ("turbulence",)}
-PRESENT_SHARE = 0.7  # a signal with more gaps would cost too many rows
-MIN_BINS, MIN_ROWS = 8, 150
+MIN_PRESENT_SHARE = 0.7  # a signal with more gaps would cost too many records
+# With less, there is no curve to speak of, and too little to hold out.
+MIN_COMPLETE_BINS = 8
+MIN_RECORDS = 150
 
 
-def conditions(records: pl.DataFrame, elevation_m: float) -> pl.DataFrame:
-    """The records, with what the models take. A signal that is absent gives nulls."""
+class ModelChoice(NamedTuple):
+    """A family of model, and the columns that it is given."""
 
-    def signal(name: str) -> pl.Expr:
-        return pl.col(name).cast(pl.Float64) if name in records else pl.lit(None, pl.Float64)
+    family: str
+    columns: tuple[str, ...]
 
-    speed, temperature, pressure = map(signal, ("wind_speed_ms", "temperature_c", "pressure_hpa"))
-    direction = signal("wind_direction_deg").fill_null(
-        signal("nacelle_deg") + signal("vane_deg").fill_null(0)
-    )
-    pressure = pl.when(pressure.is_between(500, 1100)).then(pressure)
-    pressure = pl.coalesce(pressure, pressure.median(), air.standard_pressure_hpa(elevation_m))
-    density = air.density_kg_m3(
-        pl.when(temperature.is_between(-60, 60)).then(temperature), pressure
-    )
-    return records.with_columns(
-        wind_speed_ms=speed,
-        density=density,
-        normalised_ms=air.normalised_ms(speed, density),
-        sine=direction.radians().sin(),
-        cosine=direction.radians().cos(),
-        turbulence=signal("wind_speed_std_ms") / speed.clip(0.5),
-    )
+
+@dataclass(frozen=True)
+class TurbineRecords:
+    """One turbine's records with their conditions, and its measured curve."""
+
+    records: pl.DataFrame  # all of them, with a column `kept`
+    kept: pl.DataFrame  # valid, up to cut-out, and with every one of `signals`
+    signals: list[str]  # keys of `SIGNAL_COLUMNS`
+    speed_column: str  # the one that is binned: normalised where the density is known
+    bins: pl.DataFrame  # from `method_of_bins`
+
+    @classmethod
+    def of(cls, records: pl.DataFrame, request: CurvesRequest) -> "TurbineRecords":
+        """Select and bin one turbine's clean records. An `InputError` says why it has no curve."""
+        if records["reason"].eq_missing("excluded").all():
+            raise InputError("all its records are excluded; see `windgauge exclude --list`")
+        records = with_conditions(_without_excluded_values(records), request.elevation_m)
+        if not records["wind_speed_ms"].count():
+            raise InputError(
+                "it has no wind speed (wind_speed_ms), which a power curve needs. If the files "
+                "have one, name it under columns in site.toml"
+            )
+        is_usable = pl.col("valid") & (pl.col("wind_speed_ms") <= request.cut_out_ms)
+        signals = _informative_signals(records.filter(is_usable))
+        has_signals = [pl.col(SIGNAL_COLUMNS[signal][0]).is_not_null() for signal in signals]
+        is_kept = pl.all_horizontal(is_usable, *has_signals).fill_null(False)
+        records = records.with_columns(kept=is_kept)
+        kept = records.filter("kept")
+        speed_column = "normalised_ms" if "density" in signals else "wind_speed_ms"
+        bins = method_of_bins(
+            kept[speed_column].to_numpy(),
+            kept["power_kw"].to_numpy(),
+            step_hours=_step_hours(records),
+        )
+        _require_a_curve(kept, bins)
+        return cls(records, kept, signals, speed_column, bins)
+
+    def models(self, *, exact_svr: bool) -> dict[str, ModelChoice]:
+        """The models that this turbine's signals allow, by their names in the result."""
+        svr_family = "exact_svr" if exact_svr else "svr"
+        models = {
+            "bins": ModelChoice("bins", (self.speed_column,)),
+            "svr_speed": ModelChoice(svr_family, ("wind_speed_ms",)),
+        }
+        if "density" in self.signals:  # to show what normalising gains
+            models["plain_bins"] = ModelChoice("bins", ("wind_speed_ms",))
+        if "direction" in self.signals:
+            columns = ("wind_speed_ms", *SIGNAL_COLUMNS["direction"])
+            models["svr_direction"] = ModelChoice(svr_family, columns)
+        signal_columns = [column for signal in self.signals for column in SIGNAL_COLUMNS[signal]]
+        models["lightgbm"] = ModelChoice("boosted_bins", (self.speed_column, *signal_columns))
+        return models
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """All turbines' records, and the searches to run. A search's subject is (turbine, model)."""
+
+    turbines: dict[str, TurbineRecords]
+    skipped: dict[str, str]  # why each other turbine has no curve
+    problem: TableProblem
+    candidates: list[Candidate]
+
+
+def prepare(records: pl.DataFrame, request: CurvesRequest) -> Fleet:
+    """Bin each turbine's clean records and list its models. Refuses if no turbine has a curve."""
+    turbines: dict[str, TurbineRecords] = {}
+    skipped: dict[str, str] = {}
+    designs: dict[Subject, Design] = {}
+    families: dict[Subject, str] = {}
+    for (name,), turbine_records in records.partition_by("turbine", as_dict=True).items():
+        try:
+            turbine = TurbineRecords.of(turbine_records, request)
+        except InputError as error:
+            skipped[name] = str(error)
+            continue
+        turbines[name] = turbine
+        for model_name, choice in turbine.models(exact_svr=request.exact_svr).items():
+            designs[name, model_name] = Design(turbine.kept, choice.columns, "power_kw")
+            families[name, model_name] = choice.family
+    if not turbines:
+        name, cause = next(iter(skipped.items()))
+        raise InputError(f"No turbine gives a power curve. Take {name}: {cause}.")
+    problem = TableProblem(designs, EFFORTS[request.effort], request.seed, keeps_predictions=True)
+    candidates = [problem.candidate(subject, family) for subject, family in families.items()]
+    return Fleet(turbines, skipped, problem, candidates)
 
 
 def _without_excluded_values(records: pl.DataFrame) -> pl.DataFrame:
@@ -49,86 +120,28 @@ def _without_excluded_values(records: pl.DataFrame) -> pl.DataFrame:
     return records.with_columns(pl.when(is_trusted).then(pl.col(pl.Float32, pl.Float64)))
 
 
-@dataclass(frozen=True)
-class TurbineRows:
-    records: pl.DataFrame  # all of them, with `kept`
-    kept: pl.DataFrame
-    signals: list[str]
-    speed: str  # the column that is binned: normalised where the density is known
-    bins: pl.DataFrame
+def _informative_signals(usable: pl.DataFrame) -> list[str]:
+    """The signals that most of these records have, and that vary."""
+    signals = []
+    for signal, columns in SIGNAL_COLUMNS.items():
+        values = usable[columns[0]].drop_nulls()  # a signal's columns have the same gaps
+        if len(values) >= MIN_PRESENT_SHARE * len(usable) and values.n_unique() > 1:
+            signals.append(signal)
+    return signals
 
-    @classmethod
-    def of(cls, records: pl.DataFrame, request: CurvesRequest) -> "TurbineRows":
-        if records["reason"].eq_missing("excluded").all():
-            raise InputError("all its records are excluded; see `windgauge exclude --list`")
-        records = conditions(_without_excluded_values(records), request.elevation_m)
-        if not records["wind_speed_ms"].count():
-            raise InputError(
-                "it has no wind speed (wind_speed_ms), which a power curve needs. If the files "
-                "have one, name it under columns in site.toml"
-            )
-        usable = pl.col("valid") & (pl.col("wind_speed_ms") <= request.cut_out_ms)
-        valid = records.filter(usable)
-        signals = [
-            name
-            for name, (column, *_) in SIDES.items()
-            if valid[column].count() >= PRESENT_SHARE * len(valid)
-            and valid[column].drop_nulls().n_unique() > 1
-        ]
-        whole = [pl.col(SIDES[name][0]).is_not_null() for name in signals]
-        records = records.with_columns(kept=pl.all_horizontal(usable, *whole).fill_null(False))
-        kept, speed = (
-            records.filter("kept"),
-            "normalised_ms" if "density" in signals else "wind_speed_ms",
+
+def _step_hours(records: pl.DataFrame) -> float:
+    intervals_hours = np.diff(records["time"].to_numpy()) / np.timedelta64(1, "h")
+    return float(np.median(intervals_hours)) if len(intervals_hours) else 0.0
+
+
+def _require_a_curve(kept: pl.DataFrame, bins: pl.DataFrame) -> None:
+    complete_bins = bins["complete"].sum()
+    if complete_bins < MIN_COMPLETE_BINS or len(kept) < MIN_RECORDS:
+        raise InputError(
+            f"it has too few bins or records: {complete_bins} complete bins of 0.5 m/s, from "
+            f"{len(kept)} valid records. A curve needs {MIN_COMPLETE_BINS} and {MIN_RECORDS}, so "
+            "load more data or widen the period"
         )
-        gaps = np.diff(records["time"].to_numpy()) / np.timedelta64(1, "h")
-        step_hours = float(np.median(gaps)) if len(gaps) else 0.0
-        bins = method_of_bins(
-            kept[speed].to_numpy(), kept["power_kw"].to_numpy(), step_hours=step_hours
-        )
-        if (complete := bins["complete"].sum()) < MIN_BINS or len(kept) < MIN_ROWS:
-            raise InputError(
-                f"it has too few bins or records: {complete} complete bins of 0.5 m/s, from "
-                f"{len(kept)} valid records. A curve needs {MIN_BINS} and {MIN_ROWS}, so load more "
-                "data or widen the period"
-            )
-        if kept["power_kw"].to_numpy().max() <= 0:
-            raise InputError("it never produced power in the period")
-        return cls(records, kept, signals, speed, bins)
-
-    def models(self, *, exact: bool) -> dict[str, tuple[str, tuple[str, ...]]]:
-        """Each model's family and columns."""
-        svr, sides = "exact_svr" if exact else "svr", [c for s in self.signals for c in SIDES[s]]
-        models: dict[str, tuple[str, tuple[str, ...]]]
-        models = {"bins": ("bins", (self.speed,)), "svr_speed": (svr, ("wind_speed_ms",))}
-        if "density" in self.signals:
-            models["plain_bins"] = "bins", ("wind_speed_ms",)
-        if "direction" in self.signals:
-            models["svr_direction"] = svr, ("wind_speed_ms", *SIDES["direction"])
-        return models | {"lightgbm": ("boosted_bins", (self.speed, *sides))}
-
-
-@dataclass(frozen=True)
-class Fleet:
-    turbines: dict[str, TurbineRows]
-    skipped: dict[str, str]
-    problem: TableProblem
-    candidates: list[Candidate]
-
-
-def prepare(records: pl.DataFrame, request: CurvesRequest) -> Fleet:
-    turbines, skipped, designs, pairs = {}, {}, dict[Subject, Design](), []
-    for (name,), own in records.partition_by("turbine", as_dict=True).items():
-        try:
-            turbines[name] = rows = TurbineRows.of(own, request)
-        except InputError as error:
-            skipped[name] = str(error)
-            continue
-        for model, (family, columns) in rows.models(exact=request.exact_svr).items():
-            designs[name, model] = Design(rows.kept, columns, "power_kw")
-            pairs.append(((name, model), family))
-    if not turbines:
-        name, cause = next(iter(skipped.items()))
-        raise InputError(f"No turbine gives a power curve. Take {name}: {cause}.")
-    problem = TableProblem(designs, EFFORTS[request.effort], request.seed, keeps_predictions=True)
-    return Fleet(turbines, skipped, problem, [problem.candidate(*pair) for pair in pairs])
+    if kept["power_kw"].to_numpy().max() <= 0:
+        raise InputError("it never produced power in the period")

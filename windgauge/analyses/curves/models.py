@@ -1,10 +1,10 @@
-"""Regressors for a power curve. The first column is the wind speed."""
+"""Regressors for a power curve, beyond the method of bins. The first column is the wind speed."""
 
 import warnings
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, RegressorMixin, clone
+from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics.pairwise import pairwise_kernels
 from sklearn.preprocessing import StandardScaler
@@ -12,8 +12,19 @@ from sklearn.svm import SVR
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from windgauge.data.arrays import Floats
+from windgauge.modelling.binned_curve import BIN_WIDTH_MS, BinnedCurve, CurveRegressor
 
-BIN_MS = 0.5
+DIRECTION_WEIGHT = 0.25  # of its sine and cosine, since power varies far less with them
+# The cells that condense the records, in standardised inputs.
+SPEED_ALONE_CELL = 0.04
+SPEED_CELL = 0.12  # coarser beside other inputs, or there would be as many cells as records
+DIRECTION_CELL = 0.2
+LARGE_FIT_RECORDS = 10_000  # a tuning trial has fewer
+LARGE_FIT_REFINEMENT = 1.5
+# The solver's budget, so that hopeless parameters cannot hold up the search.
+BASE_ITERATIONS = 2000
+ITERATIONS_PER_ROW = 20
+KERNEL_BATCH_CELLS = 10**6  # bounds the memory of a prediction
 
 # A trial whose solver is cut short scores badly, and that is all that needs to happen.
 warnings.filterwarnings(
@@ -21,59 +32,41 @@ warnings.filterwarnings(
 )
 
 
-class _CurveModel(RegressorMixin, BaseEstimator):  # type: ignore[misc]
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.regressor_tags.poor_score = True  # on data that are no power curve
-        return tags
+class BoostedCurve(CurveRegressor):
+    """The method of bins at half the usual width, plus a `booster` fitted to its residuals.
 
-
-class BinnedCurve(_CurveModel):
-    """The method of bins, with linear interpolation between the bins' means."""
-
-    def __init__(self, width: float = BIN_MS) -> None:
-        self.width = width
-
-    def fit(self, X: Floats, y: Floats) -> Self:
-        features, power = validate_data(self, X, y, dtype=float, y_numeric=True)
-        bins = np.unique(np.floor(features[:, 0] / self.width + 0.5), return_inverse=True)[1]
-        rows = np.bincount(bins)
-        kept = rows >= min(3, rows.max())
-        self.speed_, self.power_ = (
-            (np.bincount(bins, v) / rows)[kept] for v in (features[:, 0], power)
-        )
-        return self
-
-    def predict(self, X: Floats) -> Floats:
-        check_is_fitted(self)
-        speed = validate_data(self, X, dtype=float, reset=False)[:, 0]
-        return np.asarray(np.interp(speed, self.speed_, self.power_))
-
-
-class BoostedCurve(_CurveModel):
-    """Trees on what the bins leave. Alone, they would turn the steep part into stairs."""
+    The booster is any regressor, usually trees. Alone, they would turn the steep part into stairs.
+    """
 
     def __init__(self, booster: Any = None) -> None:
         self.booster = booster
 
     def fit(self, X: Floats, y: Floats) -> Self:
+        """Learn the power `y` (records,) from `X` (records, features)."""
         features, power = validate_data(self, X, y, dtype=float, y_numeric=True)
-        self.bins_ = BinnedCurve(BIN_MS / 2).fit(features, power)
-        rest = power - self.bins_.predict(features)
-        self.booster_ = clone(self.booster or BinnedCurve()).fit(features, rest)
+        self.bins_ = BinnedCurve(BIN_WIDTH_MS / 2).fit(features, power)
+        residual = power - self.bins_.predict(features)
+        self.booster_ = clone(self.booster or BinnedCurve()).fit(features, residual)
         return self
 
     def predict(self, X: Floats) -> Floats:
+        """The power (records,) for `X` (records, features)."""
         check_is_fitted(self)
         features = validate_data(self, X, dtype=float, reset=False)
         return np.asarray(self.bins_.predict(features) + self.booster_.predict(features))
 
 
-class CurveSVR(_CurveModel):
-    """ε-SVR on standardised inputs and power, with MATLAB's kernel scale (Eidet 2019).
+class CurveSVR(CurveRegressor):
+    """ε-support-vector regression on standardised inputs and power.
 
-    An exact fit takes time of the rows squared. With `condensed`, the rows in each cell of a fine
-    grid are replaced by their mean and weighted by their count, so all rows still have their say.
+    After Eidet (2019), "Intelligent Performance Curves for Distributed Wind Energy Systems Using
+    Support-Vector Machines". Columns after the wind speed are the direction's sine and cosine.
+
+    - `kernel`, `C` and `degree` are those of scikit-learn's `SVR`.
+    - `epsilon` is the error that costs nothing, in standard deviations of power.
+    - `scale` is MATLAB's kernel scale, as Eidet has it: gamma = 1 / scale².
+    - `condensed` replaces the records in each cell of a fine grid by their mean, weighted by their
+      count. All records still have their say, whereas an exact fit takes time of their square.
     """
 
     def __init__(
@@ -93,46 +86,79 @@ class CurveSVR(_CurveModel):
         self.condensed = condensed
 
     def fit(self, X: Floats, y: Floats) -> Self:
+        """Learn the power `y` (records,) from `X` (records, features)."""
         features, power = validate_data(self, X, y, dtype=float, y_numeric=True)
         self.scaler_ = StandardScaler().fit(features)
-        self.mean_, self.spread_ = power.mean(), power.std() or 1.0
-        self.range_ = features.min(axis=0), features.max(axis=0)
-        inputs, target = self._inputs(features), (power - self.mean_) / self.spread_
-        weight = np.ones(len(target))
+        self.feature_min_ = features.min(axis=0)
+        self.feature_max_ = features.max(axis=0)
+        self.power_mean_ = power.mean()
+        self.power_std_ = power.std() or 1.0
+
+        inputs = self._standardised(features)
+        target = (power - self.power_mean_) / self.power_std_
+        weight: Floats = np.ones(len(target))
         if self.condensed:
-            cell = np.zeros(len(inputs), int)
-            grid = [0.12, *[0.2] * (inputs.shape[1] - 1)] if inputs.shape[1] > 1 else [0.04]
-            fineness = 1.5 if len(inputs) > 10_000 else 1  # a trial's fit is smaller
-            for place in np.round(fineness * inputs / grid).astype(int).T:
-                cell = np.unique(cell * (np.ptp(place) + 1) + place, return_inverse=True)[1]
-            weight = np.bincount(cell).astype(float)
-            inputs = np.column_stack([np.bincount(cell, v) / weight for v in inputs.T])
-            target = np.bincount(cell, target) / weight
-        self.kernel_ = {"gamma": self.scale**-2.0, "degree": self.degree, "coef0": 1.0}
+            inputs, target, weight = _cell_means(inputs, target)
+
+        self.kernel_params_ = {"gamma": self.scale**-2.0, "degree": self.degree, "coef0": 1.0}
         self.svr_ = SVR(
             kernel=self.kernel,
             C=self.C,
             epsilon=self.epsilon,
-            max_iter=20 * len(target) + 2000,
-            **self.kernel_,
+            max_iter=ITERATIONS_PER_ROW * len(target) + BASE_ITERATIONS,
+            **self.kernel_params_,
         ).fit(inputs, target, weight)
         return self
 
     def predict(self, X: Floats) -> Floats:
-        """Beyond the winds that it saw, the curve stays level."""
+        """The power (records,) for `X` (records, features); level beyond the winds that it saw."""
         check_is_fitted(self)
-        inputs = self._inputs(validate_data(self, X, dtype=float, reset=False).clip(*self.range_))
-        vectors, total = self.svr_.support_vectors_, np.zeros(len(inputs))
-        for rows in np.array_split(np.arange(len(inputs)), 1 + len(inputs) * len(vectors) // 10**6):
-            if len(vectors) and len(rows):  # several times quicker than libsvm's own loop
-                kernel = pairwise_kernels(
-                    inputs[rows], vectors, self.kernel, filter_params=True, **self.kernel_
-                )
-                total[rows] = kernel @ self.svr_.dual_coef_[0]
-        return np.asarray((total + self.svr_.intercept_[0]) * self.spread_ + self.mean_)
+        features = validate_data(self, X, dtype=float, reset=False)
+        inputs = self._standardised(features.clip(self.feature_min_, self.feature_max_))
+        standardised_power = self._kernel_sum(inputs) + self.svr_.intercept_[0]
+        return np.asarray(standardised_power * self.power_std_ + self.power_mean_)
 
-    def _inputs(self, features: Floats) -> Floats:
-        """The direction's sine and cosine count for less, since power varies far less with them."""
+    def _standardised(self, features: Floats) -> Floats:
         inputs = self.scaler_.transform(features)
-        inputs[:, 1:] *= 0.25
+        direction_columns = slice(1, None)
+        inputs[:, direction_columns] *= DIRECTION_WEIGHT
         return np.asarray(inputs)
+
+    def _kernel_sum(self, inputs: Floats) -> Floats:
+        """Σ a_i K(x, x_i) over the support vectors: several times quicker than libsvm's loop."""
+        support_vectors = self.svr_.support_vectors_
+        total = np.zeros(len(inputs))
+        batch_count = 1 + len(inputs) * len(support_vectors) // KERNEL_BATCH_CELLS
+        for batch in np.array_split(np.arange(len(inputs)), batch_count):
+            if not len(support_vectors) or not len(batch):
+                continue
+            kernel_matrix = pairwise_kernels(
+                inputs[batch],
+                support_vectors,
+                self.kernel,
+                filter_params=True,
+                **self.kernel_params_,
+            )
+            total[batch] = kernel_matrix @ self.svr_.dual_coef_[0]
+        return total
+
+
+def _cell_means(inputs: Floats, target: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each occupied cell of the grid: the mean inputs, the mean target, and the records."""
+    record_count, column_count = inputs.shape
+    if column_count == 1:
+        cell_sizes = [SPEED_ALONE_CELL]
+    else:
+        cell_sizes = [SPEED_CELL] + [DIRECTION_CELL] * (column_count - 1)
+    refinement = LARGE_FIT_REFINEMENT if record_count > LARGE_FIT_RECORDS else 1
+    grid_positions = np.round(refinement * inputs / cell_sizes).astype(int)
+
+    # Cells are numbered anew after each column, so that the numbers cannot overflow.
+    cell = np.zeros(record_count, int)
+    for position in grid_positions.T:
+        _, cell = np.unique(cell * (np.ptp(position) + 1) + position, return_inverse=True)
+
+    records = np.bincount(cell).astype(float)
+    mean_inputs = np.column_stack([np.bincount(cell, column) / records for column in inputs.T])
+    mean_target = np.bincount(cell, target) / records
+    return mean_inputs, mean_target, records

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from windgauge.analyses.curves.features import conditions
+from windgauge.analyses.curves.conditions import with_conditions
 from windgauge.data.errors import InputError, listed
 from windgauge.modelling.parts import PartsModel
 from windgauge.physics import air
@@ -12,30 +12,42 @@ READER = WindFile  # of the file that `windgauge predict` is given
 
 
 def predict(model: PartsModel, records: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
-    """Each record's expected power; and warnings. A gap in a side signal gets its usual value."""
-    parts, settings, found, warnings = model.manifest.parts, model.manifest.settings, [], []
-    if len(parts) == 1 == records["turbine"].n_unique():
-        records = records.with_columns(turbine=pl.lit(min(parts)))
-    for (name,), own in (
-        conditions(records, settings["elevation_m"]).partition_by("turbine", as_dict=True).items()
-    ):
-        if name not in parts:
+    """Each record's expected power and its band, in kW; and warnings.
+
+    A gap in any signal but the wind speed gets that signal's usual value.
+    """
+    curves = model.manifest.parts
+    if len(curves) == 1 and records["turbine"].n_unique() == 1:
+        # One curve and one turbine belong together, whatever the file calls it.
+        [only_turbine] = curves
+        records = records.with_columns(turbine=pl.lit(only_turbine))
+    records = with_conditions(records, model.manifest.settings["elevation_m"])
+
+    predictions = []
+    warnings = []
+    for (name,), turbine_records in records.partition_by("turbine", as_dict=True).items():
+        if name not in curves:
             warnings.append(f"The model has no curve for {name}.")
             continue
-        own, lacking = model.filled(name, own)
-        if lacking:
+        filled, absent_columns = model.filled(name, turbine_records)
+        if absent_columns:
             warnings.append(
-                f"For {name} the file gives no {listed(lacking)}; usual values stand in."
+                f"For {name} the file gives no {listed(absent_columns)}; usual values stand in."
             )
-        speed, density = pl.col("wind_speed_ms"), pl.col("density").fill_null(air.STANDARD_KG_M3)
-        own = own.with_columns(normalised_ms=air.normalised_ms(speed, density))
-        predicted = model.predict(name, own)
-        stopped = pl.when(speed > settings["cut_out_ms"]).then(0.0)
-        found.append(
-            own.select("time", "turbine", speed, *predicted).with_columns(
-                stopped.otherwise(column).alias(column) for column in predicted.columns
-            )
-        )
-    if not found:
-        raise InputError(f"The model has curves for {listed(parts)} only. Give a file with those.")
-    return pl.concat(found), warnings
+        predictions.append(_predict_turbine(model, name, filled))
+    if not predictions:
+        raise InputError(f"The model has curves for {listed(curves)} only. Give a file with those.")
+    return pl.concat(predictions), warnings
+
+
+def _predict_turbine(model: PartsModel, name: str, records: pl.DataFrame) -> pl.DataFrame:
+    speed_ms = pl.col("wind_speed_ms")
+    # Normalised again, since gaps in the density have been filled by now.
+    density_kg_m3 = pl.col("density").fill_null(air.STANDARD_KG_M3)
+    records = records.with_columns(normalised_ms=air.normalised_ms(speed_ms, density_kg_m3))
+    predicted = model.predict(name, records)
+    is_cut_out = speed_ms > model.manifest.settings["cut_out_ms"]
+    return records.select("time", "turbine", speed_ms, *predicted).with_columns(
+        pl.when(is_cut_out).then(0.0).otherwise(column).alias(column)
+        for column in predicted.columns
+    )

@@ -11,6 +11,7 @@ from windgauge.data.errors import listed, require_known
 
 
 def _weibull_fields(text: str) -> dict[str, Any]:
+    """The two fields that `--weibull A,k` stands for."""
     scale, _, shape = text.partition(",")
     return {"weibull_scale_ms": scale or None, "weibull_shape": shape or None}
 
@@ -48,13 +49,15 @@ class CurvesRequest(Request):
     exact_svr: bool = Field(False, description="Fit the SVRs on every row, as Eidet does. Slow.")
 
     @model_validator(mode="after")
-    def _whole_weibull(self) -> Self:
+    def _require_scale_with_shape(self) -> Self:
         if (self.weibull_scale_ms is None) != (self.weibull_shape is None):
             raise ValueError("a Weibull needs its scale and its shape; write --weibull 7.5,2.1")
         return self
 
     def label(self) -> str:
+        """The turbines in a few words, for the run's name."""
         return listed(self.turbines, most=4) or "of all turbines"
 
     def check(self, turbines: Sequence[str]) -> None:
+        """Refuse a turbine that is not among the site's `turbines`."""
         require_known(self.turbines, turbines, option="--turbine")

@@ -6,8 +6,12 @@ from pydantic import BaseModel
 
 from windgauge.data.answer import Answer, amount
 
+HEADLINE_WIND = "7"  # the Rayleigh mean, in m/s, at which turbines are compared
+
 
 class ModelScore(BaseModel, frozen=True):
+    """A model's errors on held-out time, and its tuned parameters."""
+
     rmse_kw: float
     mae_kw: float
     r2: float
@@ -15,6 +19,8 @@ class ModelScore(BaseModel, frozen=True):
 
 
 class Bin(BaseModel, frozen=True):
+    """One bin of the measured curve: its centre, its means, and the power's standard error."""
+
     bin_ms: float
     wind_speed_ms: float
     power_kw: float
@@ -24,7 +30,7 @@ class Bin(BaseModel, frozen=True):
 
 
 class AgainstManufacturer(BaseModel, frozen=True):
-    """In the site's own wind."""
+    """The manufacturer's annual energy in the site's wind, and the turbine's less that."""
 
     aep_mwh: float
     difference_mwh: float
@@ -32,55 +38,75 @@ class AgainstManufacturer(BaseModel, frozen=True):
 
 
 class TurbineCurve(BaseModel, frozen=True):
+    """One turbine's models, measured curve and annual energy production (AEP)."""
+
     models: dict[str, ModelScore]
-    best: str
-    band_coverage: float
-    signals: list[str]
+    best: str  # the model with the least RMSE
+    band_coverage: float  # the share of held-out records between P10 and P90
+    signals: list[str]  # those beside the wind speed that the models could use
     rows_used: int
     rows_total: int
     aep_mwh: dict[str, float]  # by the Rayleigh wind's mean; extrapolated to cut-out
-    aep_measured_mwh: dict[str, float]
-    aep_uncertainty_mwh: dict[str, float]
-    site_aep_mwh: float
+    aep_measured_mwh: dict[str, float]  # with no power past the last complete bin
+    aep_uncertainty_mwh: dict[str, float]  # statistical only
+    site_aep_mwh: float  # in the wind that the turbine recorded
     weibull_aep_mwh: float | None = None
     manufacturer: AgainstManufacturer | None = None
     curve: list[Bin]
 
 
 class CurvesResult(Answer, frozen=True):
+    """Each turbine's curve, and the reason for each turbine that has none."""
+
     turbines: dict[str, TurbineCurve]
     skipped: dict[str, str]
     csv: str = ""
 
     def sentence(self) -> str:
-        energy = {name: one.aep_mwh["7"] for name, one in self.turbines.items()}
-        low, high = min(energy, key=energy.__getitem__), max(energy, key=energy.__getitem__)
-        if len(energy) == 1:
-            return f"In a mean wind of 7 m/s, {low} would make {amount(energy[low])} MWh a year."
+        """The range of the turbines' annual energy in the same wind."""
+        aep_mwh = {name: curve.aep_mwh[HEADLINE_WIND] for name, curve in self.turbines.items()}
+        lowest = min(aep_mwh, key=lambda name: aep_mwh[name])
+        highest = max(aep_mwh, key=lambda name: aep_mwh[name])
+        in_wind = f"In a mean wind of {HEADLINE_WIND} m/s"
+        if len(aep_mwh) == 1:
+            return f"{in_wind}, {lowest} would make {amount(aep_mwh[lowest])} MWh a year."
         return (
-            f"In a mean wind of 7 m/s, the {len(energy)} turbines would make from "
-            f"{amount(energy[low])} MWh a year ({low}) to {amount(energy[high])} MWh ({high})."
+            f"{in_wind}, the {len(aep_mwh)} turbines would make from "
+            f"{amount(aep_mwh[lowest])} MWh a year ({lowest}) "
+            f"to {amount(aep_mwh[highest])} MWh ({highest})."
         )
 
     def facts(self) -> dict[str, str]:
-        own, found = self.turbines.values(), self.metrics()
+        """The fleet's figures in words, each under its label."""
+        curves = self.turbines.values()
+        metrics = self.metrics()
         facts = {
-            "Best model": ", ".join(sorted({one.best for one in own})),
-            "Its held-out error": f"{amount(found['rmse_kw'])} kW RMSE, R² {found['r2']:.4f}",
-            "Records kept": f"{100 * found['share_kept']:.1f} %",
-            "In the site's wind": f"{amount(found['site_aep_mwh'])} MWh a year, all turbines",
+            "Best model": ", ".join(sorted({curve.best for curve in curves})),
+            "Its held-out error": f"{amount(metrics['rmse_kw'])} kW RMSE, R² {metrics['r2']:.4f}",
+            "Records kept": f"{100 * metrics['share_kept']:.1f} %",
+            "In the site's wind": f"{amount(metrics['site_aep_mwh'])} MWh a year, all turbines",
         }
-        if given := [one.weibull_aep_mwh for one in own if one.weibull_aep_mwh is not None]:
-            facts["In the given Weibull"] = f"{amount(sum(given))} MWh a year, all turbines"
-        if against := [one.manufacturer.difference_pct for one in own if one.manufacturer]:
-            facts["Against the manufacturer"] = f"{fmean(against):+.1f} % of energy"
+        weibull_mwh = [
+            curve.weibull_aep_mwh for curve in curves if curve.weibull_aep_mwh is not None
+        ]
+        if weibull_mwh:
+            facts["In the given Weibull"] = f"{amount(sum(weibull_mwh))} MWh a year, all turbines"
+        differences_pct = [
+            curve.manufacturer.difference_pct for curve in curves if curve.manufacturer
+        ]
+        if differences_pct:
+            facts["Against the manufacturer"] = f"{fmean(differences_pct):+.1f} % of energy"
         return facts
 
     def metrics(self) -> dict[str, float]:
-        own = self.turbines.values()
+        """The best models' mean scores, and the fleet's share of records kept and its energy."""
+        curves = self.turbines.values()
+        best_scores = [curve.models[curve.best] for curve in curves]
+        rows_used = sum(curve.rows_used for curve in curves)
+        rows_total = sum(curve.rows_total for curve in curves)
         return {
-            "rmse_kw": fmean(one.models[one.best].rmse_kw for one in own),
-            "r2": fmean(one.models[one.best].r2 for one in own),
-            "share_kept": sum(one.rows_used for one in own) / sum(one.rows_total for one in own),
-            "site_aep_mwh": sum(one.site_aep_mwh for one in own),
+            "rmse_kw": fmean(score.rmse_kw for score in best_scores),
+            "r2": fmean(score.r2 for score in best_scores),
+            "share_kept": rows_used / rows_total,
+            "site_aep_mwh": sum(curve.site_aep_mwh for curve in curves),
         }

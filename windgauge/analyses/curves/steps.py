@@ -11,13 +11,19 @@ from windgauge.readers.kinds.curve import read_curve
 
 
 def run(runner: Runner, request: CurvesRequest) -> Findings[CurvesResult]:
-    promised = read_curve(Path(request.manufacturer)) if request.manufacturer else None
+    """Learn each turbine's power curve, and sum its annual energy."""
+    manufacturer_curve = read_curve(Path(request.manufacturer)) if request.manufacturer else None
     start, end = request.period()
     records = runner.step("fetch the records", runner.data.records, start, end, request.turbines)
     fleet = runner.step("normalise for density, and bin", prepare, records, request)
     runner.track(fleet.problem)
     searches = runner.search(fleet.problem, fleet.candidates)
     study = runner.step(
-        "choose curves, and sum their energy", study_curves, fleet, request, searches, promised
+        "choose curves, and sum their energy",
+        study_curves,
+        fleet,
+        request,
+        searches,
+        manufacturer_curve,
     )
     return Findings(study.result, study, model=study.model, table=study.table())

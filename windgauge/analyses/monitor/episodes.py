@@ -1,6 +1,8 @@
-"""When a daily signal fell and when it recovered, by cumulative sums (Page 1954).
+"""When a daily signal fell and when it recovered, by cumulative sums.
 
-Each day is judged on the past alone, so an alert stays as it is when more days arrive.
+The method is the CUSUM of Page (1954), "Continuous Inspection Schemes". Each day is judged on the
+past alone, so an alert stays as it is when more days arrive. Evidence is in log-likelihood, as it
+would be were days independent.
 """
 
 from dataclasses import dataclass, replace
@@ -10,87 +12,133 @@ import polars as pl
 
 from windgauge.data.arrays import Floats
 
-ALARM = 8.0  # in log-likelihood, were days independent
-SECONDING = 1.0  # asked of the second signal
-DAY_CAP = 2.5  # so that it takes four days or more
-PATIENCE_DAYS = 21
-LATELY_DAYS, LAG_DAYS = 30, 7
+ALARM = 8.0  # the evidence that opens an episode, and that closes it
+MAX_DAILY_EVIDENCE = 2.5  # so that an alarm takes four days or more
+MAX_SUM_ALARMS = 2  # the sum stops at this many alarms, so that it soon falls after a recovery
+
+# Of a second signal.
+SECOND_WEIGHT = 0.7  # under one, since the two share the turbine's own bad days
+MIN_AGREEMENT = 1.0  # its evidence since the first signal's onset
+MIN_RECENT_AGREEMENT = 1.0  # what its own sum must have beyond that, since it picks its own onset
+PATIENCE_DAYS = 21  # when the first has been down for longer without it, it leads
+LEADING_ALARMS = 1.5  # and then needs this many alarms, since nothing confirms it
+
+RECENT_DAYS = 30
+MIN_RECENT_DAYS = 10
+RECENT_LAG_DAYS = 7  # so that a new loss does not lower the level that it is judged from
 
 
 @dataclass(frozen=True)
 class Signal:
-    """By day: energy made over energy expected, minus one, and its variance. NaN without data."""
+    """How a turbine's energy compares with one expectation. Both arrays have shape (days,)."""
 
-    ratio: Floats
-    variance: Floats
+    deviation: Floats  # energy made over energy expected, minus one; NaN without data
+    variance: Floats  # of each day's deviation
 
-    def lately(self) -> Floats:
-        """How far above its reference it ran in the last weeks. A loss counts from there."""
-        level = pl.Series(self.ratio).fill_nan(None).rolling_median(LATELY_DAYS, min_samples=10)
-        return level.shift(LAG_DAYS).fill_null(0).clip(0).to_numpy()
+    def recent_surplus(self) -> Floats:
+        """By day, how far above its reference it ran in the last weeks, or else zero."""
+        deviation = pl.Series(self.deviation).fill_nan(None)
+        level = deviation.rolling_median(RECENT_DAYS, min_samples=MIN_RECENT_DAYS)
+        return level.shift(RECENT_LAG_DAYS).fill_null(0).clip(0).to_numpy()
 
-    def evidence(self, drop: float) -> Floats:
-        """Each day's log-likelihood of that drop against none."""
-        odds = drop * (-self.ratio - drop / 2) / self.variance
-        return np.asarray(np.nan_to_num(odds).clip(-DAY_CAP, DAY_CAP))
+    def evidence(self, loss_share: float) -> Floats:
+        """Each day's log-likelihood ratio of that loss against none; zero without data.
+
+        For a normal deviation x of variance σ², and a loss δ, it is δ (−x − δ/2) / σ².
+        """
+        log_ratio = loss_share * (-self.deviation - loss_share / 2) / self.variance
+        return np.asarray(np.nan_to_num(log_ratio).clip(-MAX_DAILY_EVIDENCE, MAX_DAILY_EVIDENCE))
 
     def mean(self, days: slice) -> float:
-        weight = np.nan_to_num(np.isfinite(self.ratio[days]) / self.variance[days])
-        return (
-            float(np.nan_to_num(self.ratio[days]) @ weight / weight.sum())
-            if weight.any()
-            else np.nan
-        )
+        """The mean deviation over these days, weighted by inverse variance; NaN without data."""
+        weight = np.nan_to_num(np.isfinite(self.deviation[days]) / self.variance[days])
+        if not weight.any():
+            return np.nan
+        return float(np.nan_to_num(self.deviation[days]) @ weight / weight.sum())
 
 
 @dataclass(frozen=True)
 class Episode:
-    first: int
-    raised: int
-    stop: int | None  # None while it lasts
+    """A spell of loss. Days are positions in the evidence."""
+
+    onset_day: int  # when the sum began to rise
+    alarm_day: int
+    recovery_day: int | None  # the first day after it; None while it lasts
 
 
-class _Sum:
-    def __init__(self, day: int) -> None:
-        self.total, self.since = 0.0, day
+class _Cusum:
+    """Page's sum, S = max(0, S + evidence), and the day on which it last left zero."""
 
-    def add(self, day: int, evidence: float) -> float:
+    def __init__(self, first_day: int) -> None:
+        self.total = 0.0
+        self.onset_day = first_day
+
+    def add(self, day: int, evidence: float) -> None:
         self.total = max(0.0, self.total + evidence)
-        self.since = self.since if self.total else day + 1
-        return self.total
+        if self.total == 0:
+            self.onset_day = day + 1
 
 
-def episodes(main: Floats, second: Floats | None = None, *, alarm: float = ALARM) -> list[Episode]:
-    """From daily evidence. A `second` signal must agree, wherever it has data.
+def find_episodes(
+    first_evidence: Floats, second_evidence: Floats | None = None, *, alarm: float = ALARM
+) -> list[Episode]:
+    """The spells in which the daily evidence, of shape (days,), adds up to more than `alarm`.
 
-    If the first has long been down without it, as under a drifted anemometer, the second leads.
+    A second signal adds to the first, and must agree wherever it has data. If the first has long
+    been down without it, as under a drifted anemometer, the second leads. An episode ends when
+    either signal has gathered as much evidence against the loss.
     """
-    found: list[Episode] = []
-    own, other, alone = _Sum(0), _Sum(0), 0
-    recovery: list[_Sum] = []  # one per signal, while an episode lasts
-    if second is not None:  # it counts for less, since the two share the turbine's own bad days
-        main = (main + 0.7 * second).clip(-DAY_CAP, DAY_CAP)
-    signals = [main] if second is None else [main, second]
-    for day in range(len(main)):
-        is_down = own.add(day, main[day]) > alarm
-        own.total, alone = min(own.total, 2 * alarm), (alone + 1) * is_down
-        if recovery:
-            ended = [
-                r for r, s in zip(recovery, signals, strict=True) if r.add(day, -s[day]) > alarm
-            ]
-            if ended:
-                found[-1] = replace(found[-1], stop=ended[0].since)
-                own = _Sum(day + 1) if ended[0] is recovery[0] else own
-                other, recovery, alone = _Sum(day + 1), [], PATIENCE_DAYS
+    joint_evidence = first_evidence
+    if second_evidence is not None:
+        joint_evidence = first_evidence + SECOND_WEIGHT * second_evidence
+        joint_evidence = joint_evidence.clip(-MAX_DAILY_EVIDENCE, MAX_DAILY_EVIDENCE)
+
+    episodes: list[Episode] = []
+    joint_sum = _Cusum(0)
+    second_sum = _Cusum(0)
+    joint_recovery = _Cusum(0)
+    second_recovery = _Cusum(0)
+    days_down = 0
+    for day in range(len(joint_evidence)):
+        joint_sum.add(day, joint_evidence[day])
+        joint_sum.total = min(joint_sum.total, MAX_SUM_ALARMS * alarm)
+        is_down = joint_sum.total > alarm
+        days_down = days_down + 1 if is_down else 0
+
+        if episodes and episodes[-1].recovery_day is None:
+            joint_recovery.add(day, -joint_evidence[day])
+            if second_evidence is not None:
+                second_recovery.add(day, -second_evidence[day])
+            if joint_recovery.total > alarm:
+                recovery_day = joint_recovery.onset_day
+                joint_sum = _Cusum(day + 1)
+            elif second_recovery.total > alarm:
+                recovery_day = second_recovery.onset_day
+            else:
+                continue
+            episodes[-1] = replace(episodes[-1], recovery_day=recovery_day)
+            second_sum = _Cusum(day + 1)
+            days_down = PATIENCE_DAYS  # if the first is still down tomorrow, the second leads
             continue
-        first = own.since
-        if second is not None:
-            agreement, so_far = other.add(day, second[day]), second[own.since : day + 1]
-            if alone > PATIENCE_DAYS:
-                first, is_down = other.since, agreement > 1.5 * alarm
-            elif so_far.any():
-                is_down &= max(agreement - SECONDING, so_far.sum()) > SECONDING
+
+        onset_day = joint_sum.onset_day
+        if second_evidence is not None:
+            second_sum.add(day, second_evidence[day])
+            if days_down > PATIENCE_DAYS:
+                onset_day = second_sum.onset_day
+                is_down = second_sum.total > LEADING_ALARMS * alarm
+            elif is_down:
+                is_down = _agrees(second_evidence[onset_day : day + 1], second_sum.total)
         if is_down:
-            found.append(Episode(first, day, None))
-            recovery = [_Sum(day + 1) for _ in signals]
-    return found
+            episodes.append(Episode(onset_day, alarm_day=day, recovery_day=None))
+            joint_recovery = _Cusum(day + 1)
+            second_recovery = _Cusum(day + 1)
+    return episodes
+
+
+def _agrees(evidence_since_onset: Floats, cusum: float) -> bool:
+    """Whether the second signal shows the loss too. Without data, it has no veto."""
+    if not evidence_since_onset.any():
+        return True
+    agreement = max(cusum - MIN_RECENT_AGREEMENT, float(evidence_since_onset.sum()))
+    return bool(agreement > MIN_AGREEMENT)

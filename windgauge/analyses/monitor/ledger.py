@@ -7,6 +7,8 @@ from windgauge.analyses.monitor.result import Alert, MonitorResult
 
 @dataclass(frozen=True)
 class Ledger:
+    """All alerts to keep, and the news among them."""
+
     alerts: list[Alert]
     raised: list[Alert]
     closed: list[Alert]
@@ -14,21 +16,27 @@ class Ledger:
 
 
 def updated(known: list[Alert], result: MonitorResult) -> Ledger:
-    """An alert that overlaps a known one is that one. An open one that is gone is withdrawn."""
+    """Bring the `known` alerts up to date with a new result.
 
-    def is_same(one: Alert, other: Alert) -> bool:
-        ends = (alert.end or result.end for alert in (one, other))
-        return one.turbine == other.turbine and max(one.start, other.start) < min(ends)
+    An alert that overlaps a known one of its turbine is that one, and replaces it. A known alert
+    that the result lacks is kept if it had closed, and withdrawn if it was open.
+    """
 
-    found = result.alerts
-    gone = [old for old in known if not any(is_same(old, new) for new in found)]
-    withdrawn = [old for old in gone if not old.end]
-    ended = [
-        new for new in found if new.end and any(is_same(old, new) for old in known if not old.end)
-    ]
+    def overlaps_any(alert: Alert, others: list[Alert]) -> bool:
+        for other in others:
+            later_start = max(alert.start, other.start)
+            earlier_end = min(alert.end or result.end, other.end or result.end)
+            if alert.turbine == other.turbine and later_start < earlier_end:
+                return True
+        return False
+
+    current = result.alerts
+    known_open = [alert for alert in known if not alert.end]
+    vanished = [alert for alert in known if not overlaps_any(alert, current)]
+    history = [alert for alert in vanished if alert.end]
     return Ledger(
-        alerts=[*(old for old in gone if old.end), *found],
-        raised=[new for new in found if not any(is_same(old, new) for old in known)],
-        closed=ended,
-        withdrawn=withdrawn,
+        alerts=history + current,
+        raised=[alert for alert in current if not overlaps_any(alert, known)],
+        closed=[alert for alert in current if alert.end and overlaps_any(alert, known_open)],
+        withdrawn=[alert for alert in vanished if not alert.end],
     )

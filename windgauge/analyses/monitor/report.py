@@ -1,126 +1,154 @@
 """The `monitor` report."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
+from windgauge.analyses.monitor.result import Alert, AnemometerDrift, MonitorResult
 from windgauge.analyses.monitor.watch import MonitorStudy
 from windgauge.data.answer import amount
 from windgauge.report.drawing import BLUE, GREY, ORANGE, RED, date_axis, legend_above, picture
 from windgauge.report.page import Picture, Section, Table
 
-SHOWN, WEEK = 8, 7
+MAX_TURBINES_DRAWN = 8
+DAYS_PER_WEEK = 7
+HALF_WEEK = np.timedelta64(84, "h")
 
 
-def sections(study: MonitorStudy, _: pl.DataFrame) -> list[Section]:
+def sections(study: MonitorStudy, _layout: pl.DataFrame) -> list[Section]:
+    """The alerts, the worst turbines week by week, and the losses to stoppages."""
     result = study.result
-    lost = {
-        name: sum(a.lost_mwh for a in result.alerts if a.turbine == name)
+    lost_mwh = {
+        name: sum(alert.lost_mwh for alert in result.alerts if alert.turbine == name)
         for name in result.turbines
     }
-    worst = sorted(result.turbines, key=lambda name: -lost[name])
+    worst_first = sorted(result.turbines, key=lambda name: -lost_mwh[name])
+    return [
+        _alerts_section(result),
+        _weekly_section(study, worst_first[:MAX_TURBINES_DRAWN]),
+        _stoppages_section(result, {name: lost_mwh[name] for name in worst_first}),
+    ]
+
+
+def _alerts_section(result: MonitorResult) -> Section:
+    pictures = []
+    if result.alerts or result.anemometer_drifts:
+        pictures.append(_timeline_picture(result))
+    table = None
+    if result.alerts:
+        headings = ["Turbine", "Onset", "Raised", "End", "Loss (%)", "Lost (MWh)", "Judged by"]
+        table = Table(headings, [_alert_row(alert) for alert in result.alerts])
+    return Section(
+        "Alerts",
+        "Less energy in normal operation than the turbine's own curve and its neighbours say. "
+        "A drifting anemometer moves the curve but not the power, and is no alert.",
+        pictures,
+        table,
+    )
+
+
+def _alert_row(alert: Alert) -> list[str]:
+    return [
+        alert.turbine,
+        f"{alert.start:%Y-%m-%d}",
+        f"{alert.raised:%Y-%m-%d}",
+        f"{alert.end:%Y-%m-%d}" if alert.end else "open",
+        f"{alert.loss_pct:.1f}",
+        amount(alert.lost_mwh),
+        alert.evidence,
+    ]
+
+
+def _timeline_picture(result: MonitorResult) -> Picture:
+    def draw_bars(
+        axes: Axes,
+        spells: Sequence[Alert | AnemometerDrift],
+        label: str,
+        colour: str,
+        height: float,
+    ) -> None:
+        if not spells:
+            return
+        positions = [result.turbines.index(spell.turbine) for spell in spells]
+        starts = [np.datetime64(spell.start.replace(tzinfo=None)) for spell in spells]
+        durations = [np.timedelta64((spell.end or result.end) - spell.start) for spell in spells]
+        axes.barh(positions, durations, height, starts, color=colour, label=label)
 
     def draw(axes: Axes) -> None:
-        for spans, colour, height, label in (
-            (result.anemometer_drifts, GREY, 0.8, "anemometer drift"),
-            (result.alerts, RED, 0.45, "underperformance"),
-        ):
-            starts = [np.datetime64(one.start.replace(tzinfo=None)) for one in spans]
-            lengths = [np.timedelta64((one.end or result.end) - one.start) for one in spans]
-            places = [result.turbines.index(one.turbine) for one in spans]
-            if spans:
-                axes.barh(places, lengths, height, starts, color=colour, label=label)
+        draw_bars(axes, result.anemometer_drifts, "anemometer drift", GREY, height=0.8)
+        draw_bars(axes, result.alerts, "underperformance", RED, height=0.45)
         axes.set_yticks(range(len(result.turbines)), result.turbines, fontsize=8)
         axes.set(xlim=(result.start, result.end), ylim=(len(result.turbines) - 0.4, -0.6))
         date_axis(axes)
         legend_above(axes)
 
-    picture_size = 8, 1.4 + 0.16 * len(result.turbines)
-    return [
-        Section(
-            "Alerts",
-            "Less energy in normal operation than the turbine's own curve and its neighbours say. "
-            "A drifting anemometer moves the curve but not the power, and is no alert.",
-            [picture("timeline", "Alerts over time", draw, picture_size)]
-            if result.alerts or result.anemometer_drifts
-            else [],
-            Table(
-                ["Turbine", "Onset", "Raised", "End", "Loss (%)", "Lost (MWh)", "Judged by"],
-                [
-                    [
-                        a.turbine,
-                        *(
-                            f"{day:%Y-%m-%d}" if day else "open"
-                            for day in (a.start, a.raised, a.end)
-                        ),
-                        f"{a.loss_pct:.1f}",
-                        amount(a.lost_mwh),
-                        a.evidence,
-                    ]
-                    for a in result.alerts
-                ],
-            )
-            if result.alerts
-            else None,
-        ),
-        Section(
-            "Week by week",
-            f"Energy against what was expected, for up to {SHOWN} turbines, those with the largest "
-            "losses first. The reference period is left of the line.",
-            [_weeks(study, name, number) for number, name in enumerate(worst[:SHOWN])],
-        ),
-        Section(
-            "Downtime and curtailment",
-            "These records are no part of any alert. The loss is what the neighbours, or else the "
-            "turbine's own curve, say that it would have made.",
-            table=Table(
-                [
-                    "Turbine",
-                    "Underperformance (MWh)",
-                    "Down (h)",
-                    "Down (MWh)",
-                    "Curtailed (h)",
-                    "Curtailed (MWh)",
-                ],
-                [
-                    [name, amount(lost[name])]
-                    + [
-                        amount(v)
-                        for own in (result.downtime, result.curtailment)
-                        for _, v in own[name]
-                    ]
-                    for name in worst
-                ],
-            ),
-        ),
-    ]
+    size_inches = (8, 1.4 + 0.16 * len(result.turbines))
+    return picture("timeline", "Alerts over time", draw, size_inches)
 
 
-def _weeks(study: MonitorStudy, name: str, number: int) -> Picture:
-    one, result, firsts = study.turbines[name], study.result, range(0, len(study.days), WEEK)
+def _weekly_section(study: MonitorStudy, names: list[str]) -> Section:
+    return Section(
+        "Week by week",
+        f"Energy against what was expected, for up to {MAX_TURBINES_DRAWN} turbines, those with "
+        "the largest losses first. The reference period is left of the line.",
+        [_weekly_picture(study, name, number) for number, name in enumerate(names, start=1)],
+    )
+
+
+def _weekly_picture(study: MonitorStudy, name: str, number: int) -> Picture:
+    result = study.result
+    signals = study.turbines[name]
+    alerts = [alert for alert in result.alerts if alert.turbine == name]
+    first_days = range(0, len(study.days), DAYS_PER_WEEK)
+    weeks = [slice(first_day, first_day + DAYS_PER_WEEK) for first_day in first_days]
+    midweeks = study.days[::DAYS_PER_WEEK] + HALF_WEEK
 
     def draw(axes: Axes) -> None:
-        for signal, style, colour, label in (
-            (one.by_neighbours, "--", ORANGE, "by its neighbours"),
-            (one.by_curve, "-", BLUE, "by its own curve"),
+        for signal, line_style, colour, label in (
+            (signals.by_neighbours, "--", ORANGE, "by its neighbours"),
+            (signals.by_curve, "-", BLUE, "by its own curve"),
         ):
             if signal:
-                weekly = [100 * signal.mean(slice(first, first + WEEK)) for first in firsts]
-                axes.plot(
-                    study.days[::WEEK] + np.timedelta64(84, "h"),
-                    weekly,
-                    style,
-                    color=colour,
-                    label=label,
-                )
-        for alert in (alert for alert in result.alerts if alert.turbine == name):
-            axes.axvspan(alert.start, alert.end or result.end, color=RED, alpha=0.15, linewidth=0)  # type: ignore[arg-type]
+                weekly_pct = [100 * signal.mean(week) for week in weeks]
+                axes.plot(midweeks, weekly_pct, line_style, color=colour, label=label)
+        for alert in alerts:
+            end = alert.end or result.end
+            axes.axvspan(alert.start, end, color=RED, alpha=0.15, linewidth=0)  # type: ignore[arg-type]
         axes.axvline(result.start, color="black", linewidth=0.8)  # type: ignore[arg-type]
         axes.axhline(0, color=GREY, linewidth=0.8)
         axes.set_ylabel(f"{name}: energy (%)")
         date_axis(axes)
         legend_above(axes)
 
-    return picture(
-        f"weeks-{number + 1}", f"Weekly energy of {name} against expectation", draw, (5.2, 2.8)
+    description = f"Weekly energy of {name} against expectation"
+    return picture(f"weeks-{number}", description, draw, (5.2, 2.8))
+
+
+def _stoppages_section(result: MonitorResult, underperformance_mwh: dict[str, float]) -> Section:
+    headings = [
+        "Turbine",
+        "Underperformance (MWh)",
+        "Down (h)",
+        "Down (MWh)",
+        "Curtailed (h)",
+        "Curtailed (MWh)",
+    ]
+    rows = [
+        [
+            name,
+            amount(lost_mwh),
+            amount(result.downtime[name].hours),
+            amount(result.downtime[name].lost_mwh),
+            amount(result.curtailment[name].hours),
+            amount(result.curtailment[name].lost_mwh),
+        ]
+        for name, lost_mwh in underperformance_mwh.items()
+    ]
+    return Section(
+        "Downtime and curtailment",
+        "These records are no part of any alert. The loss is what the neighbours, or else the "
+        "turbine's own curve, say that it would have made.",
+        table=Table(headings, rows),
     )

@@ -21,7 +21,9 @@ class MonitorRequest(Request):
     )
 
     def label(self) -> str:
+        """A few words for the run's name."""
         return f"from {self.start:%Y-%m-%d}" if self.start else self.effort
 
     def period(self) -> tuple[datetime | None, datetime | None]:
+        """The records to fetch: also those before `start`, which are the reference."""
         return None, self.end

@@ -7,6 +7,7 @@ from windgauge.analyses.runner import Findings, Runner
 
 
 def run(runner: Runner, request: MonitorRequest) -> Findings[MonitorResult]:
+    """Find the turbines that have begun to lose energy."""
     farm = runner.step("fetch normal operation", runner.data.operation, *request.period())
     stoppages = runner.step("fetch stoppages", runner.data.stoppages, request.start, request.end)
     with runner.progress("Comparing each turbine with its reference and its neighbours"):

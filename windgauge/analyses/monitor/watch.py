@@ -1,88 +1,94 @@
-"""From a farm's operation to its alerts."""
+"""From a farm's operation to its alerts.
+
+1. `expected` learns from the reference period what each turbine should make, in two ways.
+2. `daily` sums made and expected energy by day, and `signals` takes the season out.
+3. `episodes` finds when a signal fell, and `judge` tells lost power from a drifting anemometer.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 import polars as pl
 
-from windgauge.analyses.monitor.daily import LARGEST_SEASON, Daily, season
-from windgauge.analyses.monitor.episodes import Signal
+from windgauge.analyses.monitor.daily import DailyEnergy, shared_shift
 from windgauge.analyses.monitor.expected import Reference
-from windgauge.analyses.monitor.judge import Judge, Watched
+from windgauge.analyses.monitor.judge import Judge
 from windgauge.analyses.monitor.request import MonitorRequest
-from windgauge.analyses.monitor.result import MonitorResult, Stoppage
+from windgauge.analyses.monitor.result import Alert, AnemometerDrift, MonitorResult, Stoppage
+from windgauge.analyses.monitor.signals import TurbineSignals, turbine_signals
+from windgauge.analyses.monitor.stoppages import downtime_and_curtailment
 from windgauge.config.options import as_moment
-from windgauge.data.arrays import Floats, Times
+from windgauge.data.arrays import Ints, Times
 from windgauge.data.errors import InputError, listed
 from windgauge.data.farm import Operation
 from windgauge.runtime.cores import cores
 
 DAY = np.timedelta64(1, "D")
-LEAST_DAYS, MOST_DAYS = 30, 365  # of reference
+SHORTEST_REFERENCE_DAYS = 30
+LONGEST_REFERENCE_DAYS = 365  # every season once
 
 
 @dataclass(frozen=True)
 class MonitorStudy:
+    """The result, with the daily signals that the report draws."""
+
     result: MonitorResult
-    days: Times
-    turbines: dict[str, Watched]
+    days: Times  # the start of each day of the signals, the reference's included
+    turbines: dict[str, TurbineSignals]
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """One turbine against both its expectations."""
+
+    by_curve: DailyEnergy
+    by_neighbours: DailyEnergy
+    downtime: Stoppage
+    curtailment: Stoppage
 
 
 def default_start(first: datetime, last: datetime) -> datetime:
-    days = min(max((last - first).days // 2, LEAST_DAYS), MOST_DAYS)
-    return as_moment(first.date()) + timedelta(days=days)
+    """The midnight halfway through the data, but 30 to 365 days after their first."""
+    half_days = (last - first).days // 2
+    reference_days = min(max(half_days, SHORTEST_REFERENCE_DAYS), LONGEST_REFERENCE_DAYS)
+    return as_moment(first.date()) + timedelta(days=reference_days)
 
 
 def watch(farm: Operation, stoppages: pl.DataFrame, request: MonitorRequest) -> MonitorStudy:
-    first, last = (as_moment(time.item()) for time in farm.time[[0, -1]])
+    """Learn from the time before the request's start, and judge each day from then on.
+
+    `stoppages` has the `time`, `turbine`, `power_kw` and `reason` of each record of downtime or
+    curtailment. Raises `InputError` if a period is too short, or no turbine can be watched.
+    """
+    first = as_moment(farm.time[0].item())
+    last = as_moment(farm.time[-1].item())
     start = request.start or default_start(first, last)
     _require_periods(first, start, last)
-    begin = np.datetime64(start.replace(tzinfo=None))
-    farm = farm.at(farm.time >= begin - MOST_DAYS * DAY)
-    day = (farm.time - begin) // DAY
-    before, day = int(-day[0]), day - day[0]
-    reference = Reference.of(farm, day < before, request.seed)
 
-    def compared(j: int) -> tuple[Daily, Daily, list[Stoppage]]:
-        own, others, power = (
-            reference.by_curve(j),
-            reference.by_neighbours(j),
-            farm.power_kw[:, j].copy(),
-        )
-        rows = stoppages.filter(pl.col("turbine") == farm.turbines[j], pl.col("time") >= start)
-        lost = _stoppages(farm, rows, np.where(np.isnan(others), own, others))
-        return (
-            Daily.of(power, own, day, reference.rows),
-            Daily.of(power, others, day, reference.rows),
-            lost,
-        )
+    start_time = np.datetime64(start.replace(tzinfo=None))
+    farm = farm.at(farm.time >= start_time - LONGEST_REFERENCE_DAYS * DAY)
+    days_from_start = (farm.time - start_time) // DAY
+    reference_days = int(-days_from_start[0])
+    day = days_from_start + reference_days  # of each record, from the reference's first
+    day_count = int(day[-1]) + 1
+    reference = Reference.of(farm, day < reference_days, request.seed)
 
+    compare = partial(_compare, reference, day, stoppages.filter(pl.col("time") >= start))
     with ThreadPoolExecutor(cores()) as pool:
-        by_curve, by_neighbours, lost = zip(
-            *pool.map(compared, range(len(farm.turbines))), strict=True
-        )
-    stopped = dict(zip(farm.turbines, lost, strict=True))
-    watched, skipped = {}, {}
-    for j, name in enumerate(farm.turbines):
-        shared = season([by_curve[k] for k in reference.neighbours(j)], int(day[-1]) + 1)
-        if found := _watched(by_curve[j], by_neighbours[j], shared, before):
-            watched[name] = found
-        else:
-            has_wind = (
-                farm.wind_speed_ms is not None and np.isfinite(farm.wind_speed_ms[:, j]).any()
-            )
-            skipped[name] = (
-                "its reference period has under ten days of normal operation"
-                if has_wind
-                else "it has no wind speed, and no neighbour that ran in the reference period"
-            )
-    if not watched:
-        name, cause = next(iter(skipped.items()))
-        raise InputError(f"No turbine can be watched. Take {name}: {cause}. Load more data.")
-    judge = Judge(start, before, request.loss_pct / 100, farm.step_hours)
-    alerts = [alert for name, one in watched.items() for alert in judge.alerts(name, one)]
+        comparisons = list(pool.map(compare, range(len(farm.turbines))))
+    watched, skipped = _signals(reference, comparisons, reference_days, day_count)
+
+    judge = Judge(start, reference_days, request.loss_pct / 100, farm.step_hours)
+    alerts: list[Alert] = []
+    drifts: list[AnemometerDrift] = []
+    for name, signals in watched.items():
+        alerts += judge.alerts(name, signals)
+        drifts += judge.drifts(name, signals)
+
+    by_name = dict(zip(farm.turbines, comparisons, strict=True))
     result = MonitorResult(
         reference_start=as_moment(farm.time[0].item()),
         start=start,
@@ -90,64 +96,88 @@ def watch(farm: Operation, stoppages: pl.DataFrame, request: MonitorRequest) -> 
         turbines=list(watched),
         skipped=skipped,
         alerts=sorted(alerts, key=lambda alert: (alert.start, alert.turbine)),
-        anemometer_drifts=[
-            drift for name, one in watched.items() for drift in judge.drifts(name, one)
-        ],
-        downtime={name: own[0] for name, own in stopped.items()},
-        curtailment={name: own[1] for name, own in stopped.items()},
-        warnings=[f"{name} was left out: {cause}." for name, cause in skipped.items()]
-        + _cautions(watched),
+        anemometer_drifts=drifts,
+        downtime={name: comparison.downtime for name, comparison in by_name.items()},
+        curtailment={name: comparison.curtailment for name, comparison in by_name.items()},
+        warnings=_warnings(watched, skipped),
     )
-    return MonitorStudy(result, begin + (np.arange(day[-1] + 1) - before) * DAY, watched)
+    days = start_time + (np.arange(day_count) - reference_days) * DAY
+    return MonitorStudy(result, days, watched)
 
 
 def _require_periods(first: datetime, start: datetime, last: datetime) -> None:
-    held = f"The data run from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
-    if min(start, last) - first < timedelta(days=LEAST_DAYS - 1):
+    span = f"The data run from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+    # A day less, since the data may begin late on their first.
+    if min(start, last) - first < timedelta(days=SHORTEST_REFERENCE_DAYS - 1):
         raise InputError(
-            f"The reference period is too short: monitor learns from the time before --start, and "
-            f"needs {LEAST_DAYS} days of it. {held}: give a later --start, or load earlier files."
+            "The reference period is too short: monitor learns from the time before --start, and "
+            f"needs {SHORTEST_REFERENCE_DAYS} days of it. {span}: give a later --start, or load "
+            "earlier files."
         )
     if start > last:
         raise InputError(
-            f"There is nothing to watch from {start:%Y-%m-%d}. {held}: give an earlier --start."
+            f"There is nothing to watch from {start:%Y-%m-%d}. {span}: give an earlier --start."
         )
 
 
-def _watched(by_curve: Daily, by_neighbours: Daily, shared: Floats, before: int) -> Watched | None:
-    kept = shared.clip(-LARGEST_SEASON, LARGEST_SEASON)
-    own, others = by_curve.signal(before, kept), by_neighbours.signal(before)
-    daily, kept = (by_curve, kept) if own else (by_neighbours, 0 * kept)
-    if own and others:
-        # A loss of the whole farm shows in no comparison with neighbours, so they cannot veto it.
-        others = Signal(others.ratio + np.minimum(shared - kept, 0), others.variance)
-    if not (own or others):
-        return None
-    usual = (daily.expected_kw * (1 + kept))[:before].sum()
-    return Watched(own, others, daily, float(daily.made_kw[:before].sum() / usual), kept)
+def _compare(reference: Reference, day: Ints, stoppages: pl.DataFrame, turbine: int) -> _Comparison:
+    farm = reference.farm
+    by_curve_kw = reference.by_curve(turbine)
+    by_neighbours_kw = reference.by_neighbours(turbine)
+    power_kw = farm.power_kw[:, turbine].copy()  # contiguous, which is quicker to go through
+    # The neighbours come first, since an anemometer reads differently behind a stopped rotor.
+    possible_kw = np.where(np.isnan(by_neighbours_kw), by_curve_kw, by_neighbours_kw)
+    turbine_stoppages = stoppages.filter(pl.col("turbine") == farm.turbines[turbine])
+    downtime, curtailment = downtime_and_curtailment(farm, turbine_stoppages, possible_kw)
+    return _Comparison(
+        by_curve=DailyEnergy.of(power_kw, by_curve_kw, day, reference.is_reference),
+        by_neighbours=DailyEnergy.of(power_kw, by_neighbours_kw, day, reference.is_reference),
+        downtime=downtime,
+        curtailment=curtailment,
+    )
 
 
-def _stoppages(farm: Operation, rows: pl.DataFrame, expected: Floats) -> list[Stoppage]:
-    """Downtime, and curtailment. Which of them a not-normal record is, its power tells."""
-    wanted = np.nan_to_num(expected[np.searchsorted(farm.time, rows["time"].to_numpy())])
-    made = rows["power_kw"].to_numpy()
-    is_down = (rows["reason"] == "downtime").to_numpy() | (made <= 0.01 * wanted)
-    hours = farm.step_hours if len(rows) else 0
-    return [
-        Stoppage(
-            hours=own.sum() * hours, lost_mwh=max((wanted - made)[own].sum(), 0) * hours / 1000
+def _signals(
+    reference: Reference, comparisons: list[_Comparison], reference_days: int, day_count: int
+) -> tuple[dict[str, TurbineSignals], dict[str, str]]:
+    """The signals of each turbine that can be watched, and why each other one cannot."""
+    watched = {}
+    skipped = {}
+    for turbine, name in enumerate(reference.farm.turbines):
+        comparison = comparisons[turbine]
+        neighbours = [comparisons[other].by_curve for other in reference.neighbours(turbine)]
+        shift = shared_shift(neighbours, day_count)
+        signals = turbine_signals(
+            comparison.by_curve, comparison.by_neighbours, shift, reference_days
         )
-        for own in (is_down, ~is_down)
-    ]
+        if signals:
+            watched[name] = signals
+        else:
+            skipped[name] = _why_skipped(reference.farm, turbine)
+    if not watched:
+        name, cause = next(iter(skipped.items()))
+        raise InputError(f"No turbine can be watched. Take {name}: {cause}. Load more data.")
+    return watched, skipped
 
 
-def _cautions(watched: dict[str, Watched]) -> list[str]:
-    alone = [name for name, one in watched.items() if not one.by_neighbours]
-    blind = [name for name, one in watched.items() if not one.by_curve]
-    return [
-        f"{listed(alone, most=4)}: with no neighbour to compare with, a drifting anemometer or a "
-        "change of season looks like lost power."
-    ] * bool(alone) + [
-        f"{listed(blind, most=4)}: with no wind speed, only the neighbours judge, which is slower "
-        "and misses a loss that they share."
-    ] * bool(blind)
+def _why_skipped(farm: Operation, turbine: int) -> str:
+    if farm.wind_speed_ms is not None and np.isfinite(farm.wind_speed_ms[:, turbine]).any():
+        return "its reference period has under ten days of normal operation"
+    return "it has no wind speed, and no neighbour that ran in the reference period"
+
+
+def _warnings(watched: dict[str, TurbineSignals], skipped: dict[str, str]) -> list[str]:
+    warnings = [f"{name} was left out: {cause}." for name, cause in skipped.items()]
+    without_neighbours = [name for name, signals in watched.items() if not signals.by_neighbours]
+    if without_neighbours:
+        warnings.append(
+            f"{listed(without_neighbours, most=4)}: with no neighbour to compare with, a drifting "
+            "anemometer or a change of season looks like lost power."
+        )
+    without_curve = [name for name, signals in watched.items() if not signals.by_curve]
+    if without_curve:
+        warnings.append(
+            f"{listed(without_curve, most=4)}: with no wind speed, only the neighbours judge, "
+            "which is slower and misses a loss that they share."
+        )
+    return warnings
