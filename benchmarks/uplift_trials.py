@@ -22,19 +22,27 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from benchmarks.datasets import SCRATCH, warehouse_of
-from windgauge.analyses.uplift.campaign import Campaign, prepare
-from windgauge.analyses.uplift.measure import UpliftStudy, measure, winners
+from windgauge.analyses.uplift.campaign import FULL_LOAD_QUANTILE, Campaign
+from windgauge.analyses.uplift.counterfactual import best_models
+from windgauge.analyses.uplift.measure import UpliftStudy, measure
 from windgauge.analyses.uplift.placebos import run_placebos
+from windgauge.analyses.uplift.preparation import prepare
 from windgauge.analyses.uplift.request import UpliftRequest
-from windgauge.analyses.uplift.schedule import ON, states
+from windgauge.analyses.uplift.schedule import ON, upgrade_states
 from windgauge.data.errors import InputError
 from windgauge.data.farm import Operation
+from windgauge.modelling.daily_ridge import CONTEXT
 from windgauge.modelling.search import run_search
 from windgauge.physics.wake_geometry import Geometry
 from windgauge.runtime.cores import cores
-from windgauge.warehouse.snapshots import operation
+from windgauge.warehouse.snapshots import Snapshots
 
 DAY = np.timedelta64(1, "D")
+MIN_DAYS_BEFORE = 90
+MIN_DAYS_AFTER = 60
+MAX_DAYS_AFTER = 180
+TOGGLED_DAYS = 182
+# The number of trials of each kind, on each farm.
 COUNTS = {
     "single": {"farm52": 60, "farm134": 60, "la_haute_borne": 12, "simulated": 12},
     "group": {"farm52": 40, "farm134": 40, "simulated": 6},
@@ -56,6 +64,8 @@ PLANTS = {
 
 @dataclass(frozen=True)
 class Trial:
+    """What seeds one trial's draw."""
+
     kind: str
     farm: str
     split: str
@@ -64,29 +74,42 @@ class Trial:
 
 @cache
 def farm_of(name: str) -> Operation:
-    return operation(SCRATCH / f"{name}.duckdb", None, None)
+    """A benchmark farm's normal operation, read once in each process."""
+    return Snapshots(SCRATCH / f"{name}.duckdb").operation(None, None)
 
 
 def draw(trial: Trial, farm: Operation) -> UpliftRequest:
     """At least 90 days before and 60 to 180 after, or 182 days of hourly toggling."""
-    half = int(trial.split == "report")
-    seed = [half, trial.number, *f"{trial.kind}{trial.farm}".encode()]
+    parity = int(trial.split == "report")
+    seed = [parity, trial.number, *f"{trial.kind}{trial.farm}".encode()]
     rng = np.random.default_rng(seed + REDRAWN.get(trial.kind, []))
-    own, first = farm.turbines[half::2], farm.time[0].astype("datetime64[D]")
-    span, toggled = int((farm.time[-1] - first) / DAY), trial.kind == "toggled"
-    days = np.arange(0, span - 181) if toggled else np.arange(90, span - 60)
-    start = first + rng.choice(days[days // 7 % 2 == half]) * DAY
-    start = farm.time[np.searchsorted(farm.time, start)] if toggled else start  # on the grid
-    size = rng.integers(3, min(len(own), 10) + 1) if trial.kind == "group" else 1
-    upgraded, controls = rng.choice(own, size, replace=False).tolist(), []
+    toggled = trial.kind == "toggled"
+
+    first_day = farm.time[0].astype("datetime64[D]")
+    span_days = int((farm.time[-1] - first_day) / DAY)
+    if toggled:
+        start_days = np.arange(0, span_days - TOGGLED_DAYS + 1)
+    else:
+        start_days = np.arange(MIN_DAYS_BEFORE, span_days - MIN_DAYS_AFTER)
+    in_split = start_days // 7 % 2 == parity
+    start = first_day + rng.choice(start_days[in_split]) * DAY
+    if toggled:
+        start = farm.time[np.searchsorted(farm.time, start)]  # so that no record straddles a switch
+
+    eligible = farm.turbines[parity::2]
+    group_size = rng.integers(3, min(len(eligible), 10) + 1) if trial.kind == "group" else 1
+    upgraded = rng.choice(eligible, group_size, replace=False).tolist()
+    controls = []
     if trial.kind == "few controls":  # a small farm: two to six neighbours are all there is
         spacing = Geometry.of(farm).diameters[farm.turbines.index(upgraded[0])]
-        controls = [farm.turbines[j] for j in spacing.argsort()[: rng.integers(2, 7)]]
+        nearest_columns = spacing.argsort()[: rng.integers(2, 7)]
+        controls = [farm.turbines[column] for column in nearest_columns]
+    length_days = TOGGLED_DAYS if toggled else rng.integers(MIN_DAYS_AFTER, MAX_DAYS_AFTER + 1)
     return UpliftRequest(
         upgraded=upgraded,
         controls=controls,
         start=str(start),
-        end=str(start + (182 if toggled else rng.integers(60, 181)) * DAY),
+        end=str(start + length_days * DAY),
         toggle=toggled,
         toggle_minutes=60 if toggled else None,
     )
@@ -94,60 +117,74 @@ def draw(trial: Trial, farm: Operation) -> UpliftRequest:
 
 def planted(campaign: Campaign, plant: str) -> Campaign:
     """Only the time on changes, which neither the tuning nor the placebos look at."""
-    power = dict(campaign.power_kw)
-    for name, state in campaign.states.items():
-        gain = PLANTS[plant](power[name] / np.nanquantile(power[name], 0.995))
-        power[name] = power[name] * (1 + gain * (state == ON))
-    return replace(campaign, power_kw=power)
+    power_kw = dict(campaign.power_kw)
+    for turbine, state in campaign.states.items():
+        load = power_kw[turbine] / np.nanquantile(power_kw[turbine], FULL_LOAD_QUANTILE)
+        gain = np.where(state == ON, PLANTS[plant](load), 0)
+        power_kw[turbine] = power_kw[turbine] * (1 + gain)
+    return replace(campaign, power_kw=power_kw)
 
 
-def energy_on(campaign: Campaign, study: UpliftStudy) -> float:
-    own = (one.prediction for one in study.contrasts)
-    return sum(campaign.power_kw[p.target][p.rows[p.on]].sum(dtype=float) for p in own)
+def on_sum_kw(campaign: Campaign, study: UpliftStudy) -> float:
+    """The upgraded turbines' power, summed over the on records that the study used."""
+    total_kw = 0.0
+    for contrast in study.contrasts:
+        prediction = contrast.prediction
+        on_rows = prediction.rows[prediction.is_on]
+        total_kw += campaign.power_kw[prediction.target][on_rows].sum(dtype=float)
+    return total_kw
 
 
 def ridge_pct(campaign: Campaign, study: UpliftStudy) -> float:
-    """Plain ridge, on the same screened controls and the same rows."""
-    expected = 0.0
-    for own in (one.prediction for one in study.contrasts):
-        rows = campaign.design(own.target, list(own.control_shares), own.rows, ~own.on)
-        controls, ridge = rows.features[:, 3:], make_pipeline(StandardScaler(), Ridge())
-        expected += (
-            ridge.fit(controls[~own.on], rows.target[~own.on]).predict(controls[own.on]).sum()
-        )
-    return 100 * (energy_on(campaign, study) / expected - 1)
+    """The uplift by plain ridge, on the same screened controls and the same rows."""
+    expected_kw = 0.0
+    for contrast in study.contrasts:
+        prediction = contrast.prediction
+        controls = list(prediction.control_shares)
+        design = campaign.design(prediction.target, controls, prediction.rows, prediction.is_off)
+        control_kw = design.features[:, len(CONTEXT) :]
+        ridge = make_pipeline(StandardScaler(), Ridge())
+        ridge.fit(control_kw[prediction.is_off], design.target[prediction.is_off])
+        expected_kw += ridge.predict(control_kw[prediction.is_on]).sum()
+    return 100 * (on_sum_kw(campaign, study) / expected_kw - 1)
 
 
 def run(trial: Trial) -> dict[str, object]:
+    """One trial's row of the table. Errors are in percentage points."""
     plant = list(PLANTS)[trial.number % len(PLANTS)]
     row = {"kind": trial.kind, "farm": trial.farm, "plant": plant}
     farm = farm_of(trial.farm)
     request = draw(trial, farm)
     farm = farm.at(farm.time < np.datetime64(request.end.replace(tzinfo=None)))
     try:
-        real = prepare(farm, request, states(farm, request), toggled=request.toggle)
+        real = prepare(farm, request, upgrade_states(farm, request), toggled=request.toggle)
         campaign = planted(real, plant)
-        models = winners(campaign, [run_search(campaign, c) for c in campaign.candidates()])
+        searches = [run_search(campaign, candidate) for candidate in campaign.candidates()]
+        models = best_models(campaign, searches)
         placebos = run_placebos(campaign, models)
         study = measure(farm, campaign, request, models, placebos)
-        unplanted = measure(farm, real, request, models, placebos).result.uplift_pct
+        unplanted_pct = measure(farm, real, request, models, placebos).result.uplift_pct
     except InputError:
         return row | {"refused": True}
-    result, truth = study.result, 100 * (energy_on(campaign, study) / energy_on(real, study) - 1)
+    result = study.result
+    truth_pct = 100 * (on_sum_kw(campaign, study) / on_sum_kw(real, study) - 1)
+    moved_pct = 100 * ((100 + result.uplift_pct) / (100 + unplanted_pct) - 1)
     return row | {
         "refused": False,
         "upgraded": " ".join(request.upgraded),
         "start": f"{request.start:%Y-%m-%d}",
-        "error": result.uplift_pct - truth,
-        "ridge_error": ridge_pct(campaign, study) - truth,
-        "half_width": result.interval_pct[1] - result.uplift_pct,
+        "error": result.uplift_pct - truth_pct,
+        "ridge_error": ridge_pct(campaign, study) - truth_pct,
+        "half_width": result.half_width_pct,
         "sampling": result.sampling_pct,
-        "move_error": 100 * ((100 + result.uplift_pct) / (100 + unplanted) - 1) - truth,
+        "move_error": moved_pct - truth_pct,
     }
 
 
 def summary(trials: pl.DataFrame, *by: str) -> pl.DataFrame:
-    error, ridge = pl.col("error").abs(), pl.col("ridge_error")
+    """How often the interval held, its width and the errors, for each group of trials."""
+    error = pl.col("error").abs()
+    ridge = pl.col("ridge_error")
     return trials.group_by(*by, maintain_order=True).agg(
         trials=pl.len(),
         refused=pl.col("refused").sum(),
@@ -163,31 +200,33 @@ def summary(trials: pl.DataFrame, *by: str) -> pl.DataFrame:
 
 
 def main() -> None:
+    """Run the trials, save their rows, and print the summaries."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--split", choices=["develop", "report"], default="report")
     parser.add_argument("--scale", type=float, default=1.0, help="share of the usual trials")
     parser.add_argument("--only", nargs="+", choices=list(COUNTS), default=list(COUNTS))
-    given, workers = parser.parse_args(), cores()
+    options = parser.parse_args()
+    workers = cores()
     trials = [
-        Trial(kind, farm, given.split, number)
+        Trial(kind, farm, options.split, number)
         for kind, counts in COUNTS.items()
-        if kind in given.only
+        if kind in options.only
         for farm, count in counts.items()
-        for number in range(round(count * given.scale))
+        for number in range(round(count * options.scale))
     ]
     for farm in {trial.farm for trial in trials}:
         warehouse_of(farm)
     os.environ.update(WINDGAUGE_CORES="1", OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     with ProcessPoolExecutor(workers, mp_context=get_context("spawn")) as pool:
-        found = pl.DataFrame(list(pool.map(run, trials)), infer_schema_length=None)
-    found.write_csv(SCRATCH / f"uplift_{given.split}.csv")
-    real = found.filter(pl.col("farm") != "simulated")
+        outcomes = pl.DataFrame(list(pool.map(run, trials)), infer_schema_length=None)
+    outcomes.write_csv(SCRATCH / f"uplift_{options.split}.csv")
+    real = outcomes.filter(pl.col("farm") != "simulated")
     untoggled = real.filter(pl.col("kind").is_in(["single", "group"])).with_columns(
         kind=pl.lit("before/after")
     )
     overall = summary(pl.concat([real, untoggled]), "kind")
     with pl.Config(tbl_rows=-1, tbl_cols=-1, tbl_width_chars=200, float_precision=2):
-        print(summary(found, "kind", "farm"), summary(real, "plant"), overall, sep="\n")
+        print(summary(outcomes, "kind", "farm"), summary(real, "plant"), overall, sep="\n")
     print(json.dumps(overall.to_dicts()))
 
 

@@ -46,21 +46,21 @@ def test_cleaning_clips_no_gain(windgauge, result, site_name, tmp_path):
 
 
 def test_a_shifted_anemometer_changes_nothing(windgauge, result, site_name, tmp_path):
-    own, wind = AFTER & (pl.col("turbine") == "T02"), pl.col("wind_speed_ms")
+    upgraded = AFTER & (pl.col("turbine") == "T02")
+    wind = pl.col("wind_speed_ms")
     shifted = measured(
-        windgauge, tmp_path, site_name, changed(PLANTED, own, wind_speed_ms=wind + 1)
+        windgauge, tmp_path, site_name, changed(PLANTED, upgraded, wind_speed_ms=wind + 1)
     )
     assert shifted["uplift_pct"] == pytest.approx(result["uplift_pct"], abs=0.01)
 
 
 def test_plan(windgauge, result):
-    found = windgauge(
-        "plan", "gained", "--upgraded", "T01", "--controls", "T03,T04,T05", "--json"
-    ).json
-    assert found["controls"] == ["T03", "T04", "T05"]
-    assert (
-        0 < found["detectable_pct_by_months"]["12"] <= found["detectable_pct_by_months"]["1"] < 10
-    )
+    options = ("--upgraded", "T01", "--controls", "T03,T04,T05", "--json")
+    plan = windgauge("plan", "gained", *options).json
+    assert plan["controls"] == ["T03", "T04", "T05"]
+    assert plan["extrapolated_months"] == [6, 12]  # the history is four months long
+    toggled_pct = plan["toggled_detectable_pct_by_months"]["12"]
+    assert 0 < toggled_pct < plan["detectable_pct_by_months"]["12"] < 10
 
 
 @pytest.mark.parametrize(

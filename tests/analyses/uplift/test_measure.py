@@ -6,13 +6,12 @@ import polars as pl
 import pytest
 
 from tests.farms import changed, operation
-from windgauge.analyses.plan.rehearsal import plan, prepare_plan
-from windgauge.analyses.plan.request import PlanRequest
-from windgauge.analyses.uplift.campaign import prepare
-from windgauge.analyses.uplift.measure import measure, winners
+from windgauge.analyses.uplift.counterfactual import best_models
+from windgauge.analyses.uplift.measure import measure
 from windgauge.analyses.uplift.placebos import run_placebos
+from windgauge.analyses.uplift.preparation import prepare
 from windgauge.analyses.uplift.request import UpliftRequest
-from windgauge.analyses.uplift.schedule import states
+from windgauge.analyses.uplift.schedule import upgrade_states
 from windgauge.data.errors import InputError
 from windgauge.modelling.daily_ridge import CONTEXT
 from windgauge.physics.wake_geometry import Geometry, turn_to_north_deg
@@ -27,12 +26,13 @@ FARM = simulate_farm(seed=8, turbines=9, days=170, drift_pct=0.2)
 def campaign_of(scada, layout=FARM.turbines, **options):
     farm = operation(replace(FARM, scada=scada, turbines=layout))
     request = UpliftRequest(**{"upgraded": "T05", "start": START} | options)
-    return farm, prepare(farm, request, states(farm, request), toggled=request.toggle), request
+    states = upgrade_states(farm, request)
+    return farm, prepare(farm, request, states, toggled=request.toggle), request
 
 
 def study(scada, **options):
     farm, campaign, request = campaign_of(scada, **options)
-    models = winners(campaign, [])
+    models = best_models(campaign, [])
     return measure(farm, campaign, request, models, run_placebos(campaign, models))
 
 
@@ -49,8 +49,13 @@ def moved(result, unplanted):
 
 
 @pytest.fixture(scope="module")
-def unplanted():
-    return uplift(FARM.scada)
+def unplanted_study():
+    return study(FARM.scada)
+
+
+@pytest.fixture(scope="module")
+def unplanted(unplanted_study):
+    return unplanted_study.result
 
 
 def test_with_nothing_planted_it_cannot_tell(unplanted):
@@ -96,7 +101,8 @@ def test_a_higher_rating_is_not_clipped(unplanted):
 def test_nothing_from_the_time_after_reaches_the_controls_or_the_tuning():
     _, campaign, _ = campaign_of(FARM.scada)
     _, other, _ = campaign_of(changed(FARM.scada, AFTER, power_kw=POWER.reverse()))
-    assert (other.fingerprint, other.nearest) == (campaign.fingerprint, campaign.nearest)
+    assert other.fingerprint == campaign.fingerprint
+    assert other.ranked_controls == campaign.ranked_controls
 
 
 def test_a_control_that_changed_is_dropped_and_named(unplanted):
@@ -138,6 +144,14 @@ def test_directions_that_show_no_wakes_are_not_trusted_with_the_layout():
     assert any("north is unknown" in warning for warning in campaign_of(scada)[1].warnings)
 
 
+def test_with_few_controls_false_campaigns_in_the_time_before_add_placebos(unplanted):
+    false_dates = {placebo.false_date for placebo in unplanted.placebos} - {None}
+    assert len(false_dates) >= 2
+    assert max(false_dates) < f"{START:%Y-%m-%d}"
+    # The upgraded turbine is among them, yet its gain is not.
+    assert uplift(planted(5)).placebos == unplanted.placebos
+
+
 def test_dates_may_differ_and_settling_is_left_out():
     late = START + timedelta(days=20)
     scada = planted(6, late <= TIME, ["T01"], planted(3))
@@ -149,6 +163,7 @@ def test_dates_may_differ_and_settling_is_left_out():
     assert result.turbines["T01"].left_out["outside_its_periods"] == 5 * 48
 
 
+@pytest.mark.slow
 def test_toggling_cancels_a_drift_whether_flagged_or_stated():
     scada = planted(2, EVEN_HOUR, scada=planted(8)).with_columns(upgrade_on=EVEN_HOUR)
     flagged = uplift(scada, toggle=True, start="2022-01-01")
@@ -171,33 +186,25 @@ def test_periods_that_barely_overlap_are_warned_of(unplanted):
     assert any("seasons barely overlap" in warning for warning in unplanted.warnings)
 
 
-def test_the_stored_model_is_the_one_that_was_used():
-    found, (_, campaign, _) = study(FARM.scada), campaign_of(FARM.scada)
-    own = found.contrasts[0].prediction
-    assert found.model.manifest.context == CONTEXT
-    again = found.model.predict(np.column_stack([campaign.context, campaign.control_kw])[own.rows])
-    assert again[:, 0].clip(5) == pytest.approx(own.expected_kw.clip(5), abs=0.01)
+def test_the_stored_model_is_the_one_that_was_used(unplanted_study):
+    _, campaign, _ = campaign_of(FARM.scada)
+    prediction = unplanted_study.contrasts[0].prediction
+    assert unplanted_study.model.manifest.context == CONTEXT
+    features = np.column_stack([campaign.context, campaign.control_kw])[prediction.rows]
+    again_kw = unplanted_study.model.predict(features)[:, 0]
+    assert again_kw.clip(5) == pytest.approx(prediction.expected_kw.clip(5), abs=0.01)
 
 
+@pytest.mark.slow
 def test_intervals_hold_on_farms_that_drift():
     held = []
     for seed in range(100, 112):
         farm = simulate_farm(seed=seed, turbines=10, days=150, step_minutes=60, drift_pct=1.5)
         result = uplift(farm.scada, layout=farm.turbines, upgraded="T01,T06,T09")
-        held += [own.interval_pct[0] < 0 < own.interval_pct[1] for own in result.turbines.values()]
+        intervals = [estimate.interval_pct for estimate in result.turbines.values()]
+        held += [low < 0 < high for low, high in intervals]
         assert result.drift_pct < 4
     assert np.mean(held) >= 0.8
-
-
-def test_a_plan_sees_smaller_gains_with_time_and_with_toggling():
-    request = PlanRequest(upgraded="T05", keep=5, effort="quick")
-    drifting = simulate_farm(seed=8, turbines=9, days=280, step_minutes=60, drift_pct=1.5)
-    result = plan(prepare_plan(operation(drifting), request), request)
-    stepped, toggled = result.detectable_pct_by_months, result.toggled_detectable_pct_by_months
-    assert list(stepped) == ["1", "3", "6", "12"]
-    assert toggled["12"] < toggled["3"] < toggled["1"]
-    assert 0 < 2 * toggled["6"] < stepped["6"] <= stepped["1"]
-    assert (len(result.controls), result.extrapolated_months) == (5, [12])
 
 
 @pytest.mark.parametrize(

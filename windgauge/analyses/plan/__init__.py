@@ -1,4 +1,8 @@
-"""Planning a campaign, before the upgrade is made."""
+"""Planning a campaign, before the upgrade is made.
+
+`rehearsal` runs `uplift`'s estimator through false campaigns in the site's history, `detection`
+turns their errors into the smallest gain that would show, and `planning` gathers the result.
+"""
 
 from windgauge.analyses.declaration import Analysis, Nightly
 from windgauge.analyses.plan.request import PlanRequest

@@ -1,137 +1,108 @@
-"""Before the upgrade: the smallest gain that a campaign would show, from false ones in the past."""
+"""False campaigns in the site's history, which show the errors that a real one would have."""
 
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import stats
 
-from windgauge.analyses.plan.request import PlanRequest
-from windgauge.analyses.plan.result import KeptControl, PlanResult
-from windgauge.analyses.uplift.campaign import MIN_ON_ROWS, Campaign, prepare
-from windgauge.analyses.uplift.contrast import (
-    Model,
-    Prediction,
-    Reading,
-    contrast,
-    predict,
-    reading,
-)
-from windgauge.analyses.uplift.interval import calibrate
+from windgauge.analyses.uplift.campaign import MIN_ON_ROWS, Campaign
+from windgauge.analyses.uplift.contrast import contrast_periods
+from windgauge.analyses.uplift.counterfactual import ModelChoice, predict
+from windgauge.analyses.uplift.estimate import PointEstimate, point_estimate
 from windgauge.analyses.uplift.placebos import Placebo
-from windgauge.analyses.uplift.schedule import LEFT_OUT, OFF, alternating, before_after
-from windgauge.data.arrays import Ints, Mask
-from windgauge.data.errors import InputError, listed
-from windgauge.data.farm import Operation
+from windgauge.analyses.uplift.schedule import LEFT_OUT, alternating, before_after
+from windgauge.data.arrays import Ints, Times
 from windgauge.runtime.cores import cores
 
-MONTHS = (1, 3, 6, 12)
+MONTHS = (1, 3, 6, 12)  # the lengths of campaign that are tried
 MONTH_DAYS = 30.44
-POWER = 0.8  # the chance that a gain of the stated size gives an interval above zero
-MIN_HISTORY_DAYS = 60
-FALSE_STARTS = {2: 2, 3: 4, 4: 6}  # by the effort's number of inner folds
-PLACEBO_CONTROLS = 12
+MIN_LENGTH_SHARE = 0.95  # a history that falls this little short of a length still tries it
+DAY = np.timedelta64(1, "D")
+BASELINE = 365 * DAY  # as `uplift` takes by default
+LONGEST_CAMPAIGN = 366 * DAY
 
-Rehearsal = dict[int, tuple[Reading, list[Placebo]]]  # by months: the group, and single turbines
-
-
-def prepare_plan(farm: Operation, request: PlanRequest) -> Campaign:
-    days = (farm.time[-1] - farm.time[0]) / np.timedelta64(1, "D")
-    if days < MIN_HISTORY_DAYS:
-        raise InputError(
-            f"A plan needs {MIN_HISTORY_DAYS} days of history to try false campaigns in, and there "
-            f"are {days:.0f}. Load earlier files, or widen --start and --end."
-        )
-    untouched = dict.fromkeys(request.upgraded, np.full(len(farm.time), OFF, np.int8))
-    return prepare(farm, request, untouched, most_controls=request.keep)
+# The first false upgrade comes a quarter of the way into the history, within these bounds.
+FIRST_BASELINE_SHARE = 0.25
+MIN_FIRST_BASELINE_DAYS = 28
+MAX_FIRST_BASELINE_DAYS = 180
+FALSE_STARTS_BY_INNER_FOLDS = {2: 2, 3: 4, 4: 6}  # more effort tries more dates
+MAX_PLACEBO_CONTROLS = 12  # each costs a fit at every date
 
 
-def plan(campaign: Campaign, request: PlanRequest) -> PlanResult:
-    time, day = campaign.time, np.timedelta64(1, "D")
-    history, count = (time[-1] - time[0]) / day, FALSE_STARTS[campaign.effort.inner_folds]
-    minutes = round(max(60, 60 * campaign.step_hours))
-    stepped, toggled = [], []
-    for start in np.linspace(np.clip(history / 4, 28, 180), history - MONTH_DAYS, count):
-        date = time[0] + int(start) * day
-        state = before_after(time, date, date + 366 * day)
-        state[time < date - 365 * day] = LEFT_OUT
-        stepped.append(_rehearse(campaign, state, date))
-    for start in np.linspace(0, history / 2, count // 2):
-        date = time[0] + int(start) * day
-        state = np.where(time < date + 366 * day, alternating(time, date, minutes), LEFT_OUT)
-        toggled.append(_rehearse(replace(campaign, toggled=True), state, date))
-    detectable, beyond = _detectable(stepped, request.level, toggled=False)
-    toggled_detectable, toggled_beyond = _detectable(toggled, request.level, toggled=True)
-    loadings = next(found for one in reversed(stepped) for found, _ in one.values()).loadings
-    kept = sorted(({*loadings} - {*campaign.states}), key=lambda name: loadings[name])
-    short = (
-        f"The history is too short to try {listed(beyond)} months. Those figures keep the drift of "
-        "the longest campaign that fits, and may be optimistic."
+@dataclass(frozen=True)
+class Checkpoint:
+    """What a false campaign shows after some months. Every true uplift in it is zero."""
+
+    group: PointEstimate  # of the turbines that are to be upgraded
+    placebos: list[Placebo]  # each of them, and some controls, singly
+
+
+Rehearsal = dict[int, Checkpoint]  # one false campaign, by months since its start
+
+
+def history_days(time: Times) -> float:
+    """The days from the first time to the last."""
+    return float((time[-1] - time[0]) / DAY)
+
+
+def rehearse_before_after(campaign: Campaign) -> list[Rehearsal]:
+    """False upgrades at evenly spaced dates, the last of them a month before the history ends."""
+    time = campaign.time
+    days = history_days(time)
+    first_start_day = np.clip(
+        days * FIRST_BASELINE_SHARE, MIN_FIRST_BASELINE_DAYS, MAX_FIRST_BASELINE_DAYS
     )
-    return PlanResult(
-        upgraded=list(campaign.states),
-        controls=sorted(kept),
-        control_weights=[
-            KeptControl(turbine=n, weight_pct=-100 * loadings[n], waked_by=campaign.waked_by[n])
-            for n in kept
-        ],
-        level=request.level,
-        detectable_pct_by_months=detectable,
-        toggled_detectable_pct_by_months=toggled_detectable,
-        extrapolated_months=beyond,
-        toggled_extrapolated_months=toggled_beyond,
-        toggle_minutes=minutes,
-        warnings=campaign.warnings + [short] * bool(beyond),
-    )
+    start_count = FALSE_STARTS_BY_INNER_FOLDS[campaign.effort.inner_folds]
+    rehearsals = []
+    for start_day in np.linspace(first_start_day, days - MONTH_DAYS, start_count):
+        start = time[0] + int(start_day) * DAY
+        state = before_after(time, start, start + LONGEST_CAMPAIGN)
+        state[time < start - BASELINE] = LEFT_OUT
+        rehearsals.append(_rehearse(campaign, state, start))
+    return rehearsals
 
 
-def _rehearse(campaign: Campaign, state: Ints, date: np.datetime64) -> Rehearsal:
-    """One false campaign, read after each number of months that the history holds."""
-    every = 1 + len(campaign.controls) // (PLACEBO_CONTROLS + 1)
-    names = [*campaign.states, *(campaign.controls[::every] if len(campaign.controls) > 1 else ())]
-    model = Model(campaign.families[0])
+def rehearse_toggling(campaign: Campaign, toggle_minutes: int) -> list[Rehearsal]:
+    """False toggles that start in the history's first half. Half as many do, with little drift."""
+    time = campaign.time
+    toggled_campaign = replace(campaign, toggled=True)
+    start_count = FALSE_STARTS_BY_INNER_FOLDS[campaign.effort.inner_folds] // 2
+    rehearsals = []
+    for start_day in np.linspace(0, history_days(time) / 2, start_count):
+        start = time[0] + int(start_day) * DAY
+        state = alternating(time, start, toggle_minutes)
+        state[time >= start + LONGEST_CAMPAIGN] = LEFT_OUT
+        rehearsals.append(_rehearse(toggled_campaign, state, start))
+    return rehearsals
+
+
+def _rehearse(campaign: Campaign, state: Ints, start: np.datetime64) -> Rehearsal:
+    """One false campaign, fitted once and evaluated at each length that the history holds."""
+    turbines = list(campaign.states)
+    if len(campaign.controls) > 1:  # a lone control has no other to be measured against
+        stride = 1 + len(campaign.controls) // (MAX_PLACEBO_CONTROLS + 1)
+        turbines += campaign.controls[::stride]
+    model = ModelChoice(campaign.families[0])
     with ThreadPoolExecutor(cores()) as pool:
-        predictions = list(pool.map(lambda name: predict(campaign, name, state, model), names))
-    elapsed, rehearsal = (campaign.time - date) / np.timedelta64(1, "D"), {}
-    for months in (months for months in MONTHS if 0.95 * months * MONTH_DAYS <= elapsed[-1]):
-        cut = (_until(one, elapsed[one.rows] < months * MONTH_DAYS) for one in predictions if one)
-        found = [
-            contrast(campaign, one)
-            for one in cut
-            if min(one.on.sum(), (~one.on).sum()) >= MIN_ON_ROWS
-        ]
-        if group := [one for one in found if one.prediction.target in campaign.states]:
-            singles = [
-                Placebo(one.prediction.target, reading(campaign, [one]), str(date)) for one in found
-            ]
-            rehearsal[months] = reading(campaign, group), singles
-    return rehearsal
+        attempts = pool.map(lambda turbine: predict(campaign, turbine, state, model), turbines)
+        predictions = [prediction for prediction in attempts if prediction is not None]
 
-
-def _until(whole: Prediction, kept: Mask) -> Prediction:
-    arrays = ("rows", "on", "measured_kw", "expected_kw")
-    return replace(whole, **{name: getattr(whole, name)[kept] for name in arrays})
-
-
-def _detectable(
-    rehearsals: Sequence[Rehearsal], level: float, *, toggled: bool
-) -> tuple[dict[str, float], list[int]]:
-    """The gain by months, and the months that no false campaign reached."""
-    tried = sorted({months for rehearsal in rehearsals for months in rehearsal})
-    if not tried:
-        raise InputError("The turbines ran too little together to plan from. Load more history.")
-    gains, best = {}, np.inf
+    elapsed_days = (campaign.time - start) / DAY
+    rehearsal = {}
     for months in MONTHS:
-        nearest = max([m for m in tried if m <= months], default=tried[0])
-        found = [rehearsal[nearest] for rehearsal in rehearsals if nearest in rehearsal]
-        calibration = calibrate([p for _, singles in found for p in singles], toggled=toggled)
-        # More time after does nothing for the sampling error of the time before.
-        thinning = nearest / months if toggled else (1 + nearest / months) / 2
-        variance = np.mean(
-            [g.sampling_pct**2 * thinning + calibration.drift_of(g) ** 2 for g, _ in found]
-        )
-        # A longer campaign can always be read at an earlier month, so it is never worse.
-        best = min(best, (calibration.factor(level) + stats.norm.ppf(POWER)) * np.sqrt(variance))
-        gains[str(months)] = float(best)
-    return gains, [months for months in MONTHS if months not in tried]
+        if MIN_LENGTH_SHARE * months * MONTH_DAYS > elapsed_days[-1]:
+            break
+        group = []
+        placebos = []
+        for prediction in predictions:
+            so_far = prediction.at(elapsed_days[prediction.rows] < months * MONTH_DAYS)
+            if min(so_far.is_on.sum(), so_far.is_off.sum()) < MIN_ON_ROWS:
+                continue
+            contrast = contrast_periods(campaign, so_far)
+            estimate = point_estimate(campaign, [contrast])
+            placebos.append(Placebo(prediction.target, estimate, false_date=str(start)))
+            if prediction.target in campaign.states:
+                group.append(contrast)
+        if group:
+            rehearsal[months] = Checkpoint(point_estimate(campaign, group), placebos)
+    return rehearsal

@@ -1,47 +1,57 @@
 """The `plan` report."""
 
+from functools import partial
+
 import polars as pl
 from matplotlib.axes import Axes
 
-from windgauge.analyses.plan.rehearsal import MONTHS, POWER
+from windgauge.analyses.plan.detection import STATISTICAL_POWER
+from windgauge.analyses.plan.rehearsal import MONTHS
 from windgauge.analyses.plan.result import PlanResult
 from windgauge.data.errors import listed
 from windgauge.report.drawing import BLUE, ORANGE, legend_above, picture
 from windgauge.report.page import Section, Table
 from windgauge.report.site import farm_map
 
+CHART_INCHES = (7, 3.6)
+
 
 def sections(result: PlanResult, layout: pl.DataFrame) -> list[Section]:
-    def draw(axes: Axes) -> None:
-        toggled = f"toggled every {result.toggle_minutes} minutes"
-        for label, gains, style, colour in (
-            ("before/after", result.detectable_pct_by_months, "o-", BLUE),
-            (toggled, result.toggled_detectable_pct_by_months, "s--", ORANGE),
-        ):
-            axes.plot(MONTHS, list(gains.values()), style, color=colour, label=label)
-        axes.set(xlabel="Months", ylabel="Smallest gain shown (%)", xticks=MONTHS, ylim=(0, None))
-        legend_above(axes)
+    """The report's sections, in order. `layout` has the turbines' positions, for the map."""
+    return [_duration(result), _controls(result, layout)]
 
-    return [
-        Section(
-            "How long it takes",
-            f"A true gain of this size would put the {100 * result.level:g} % interval above zero "
-            f"in {100 * POWER:g} % of campaigns. The figures come from false "
-            "campaigns in the site's own history. Waiting does not average away drift between "
-            "turbines; toggling cancels it.",
-            [picture("detectable", "Detectable gain by months", draw, (7, 3.6))],
-        ),
-        Section(
-            "The controls to keep",
-            "Leave these untouched. Those with little weight matter least, and --keep shows what "
-            "doing with fewer would cost.",
-            farm_map(layout, {"control": result.controls, "upgraded": result.upgraded}),
-            Table(
-                ["Control", "Weight (%)", "At times in the wake of"],
-                [
-                    [c.turbine, f"{c.weight_pct:.0f}", listed(c.waked_by)]
-                    for c in result.control_weights
-                ],
-            ),
-        ),
+
+def _duration(result: PlanResult) -> Section:
+    draw = partial(_draw_detectable_gains, result)
+    return Section(
+        "How long it takes",
+        f"A true gain of this size would put the {100 * result.level:g} % interval above zero "
+        f"in {100 * STATISTICAL_POWER:g} % of campaigns. The figures come from false "
+        "campaigns in the site's own history. Waiting does not average away drift between "
+        "turbines; toggling cancels it.",
+        [picture("detectable", "Detectable gain by months", draw, CHART_INCHES)],
+    )
+
+
+def _draw_detectable_gains(result: PlanResult, axes: Axes) -> None:
+    before_after_pct = list(result.detectable_pct_by_months.values())
+    toggled_pct = list(result.toggled_detectable_pct_by_months.values())
+    toggled_label = f"toggled every {result.toggle_minutes} minutes"
+    axes.plot(MONTHS, before_after_pct, "o-", color=BLUE, label="before/after")
+    axes.plot(MONTHS, toggled_pct, "s--", color=ORANGE, label=toggled_label)
+    axes.set(xlabel="Months", ylabel="Smallest gain shown (%)", xticks=MONTHS, ylim=(0, None))
+    legend_above(axes)
+
+
+def _controls(result: PlanResult, layout: pl.DataFrame) -> Section:
+    rows = [
+        [control.turbine, f"{control.weight_pct:.0f}", listed(control.waked_by)]
+        for control in result.control_weights
     ]
+    return Section(
+        "The controls to keep",
+        "Leave these untouched. Those with little weight matter least, and --keep shows what "
+        "doing with fewer would cost.",
+        farm_map(layout, {"control": result.controls, "upgraded": result.upgraded}),
+        Table(["Control", "Weight (%)", "At times in the wake of"], rows),
+    )

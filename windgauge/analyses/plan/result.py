@@ -7,38 +7,50 @@ from windgauge.data.errors import listed
 
 
 class KeptControl(BaseModel, frozen=True):
+    """A turbine to leave untouched, with its share of the counterfactual."""
+
     turbine: str
     weight_pct: float
     waked_by: list[str]
 
 
 class PlanResult(Answer, frozen=True):
+    """The smallest gain that would show after 1, 3, 6 and 12 months, before/after and toggled."""
+
     upgraded: list[str]
     controls: list[str]
     control_weights: list[KeptControl]
     level: float
     detectable_pct_by_months: dict[str, float]
     toggled_detectable_pct_by_months: dict[str, float]
-    extrapolated_months: list[int]
+    extrapolated_months: list[int]  # lengths that no false campaign in the history reached
     toggled_extrapolated_months: list[int]
     toggle_minutes: int
 
     def sentence(self) -> str:
-        stepped, toggled = self.detectable_pct_by_months, self.toggled_detectable_pct_by_months
+        """The answer in plain words."""
+        before_after_pct = self.detectable_pct_by_months["6"]
+        toggled_pct = self.toggled_detectable_pct_by_months["6"]
         return (
-            f"Six months would show a gain of {stepped['6']:.1f} % or more on "
-            f"{listed(self.upgraded, most=4)}, or of {toggled['6']:.1f} % if it can be toggled."
+            f"Six months would show a gain of {before_after_pct:.1f} % or more on "
+            f"{listed(self.upgraded, most=4)}, or of {toggled_pct:.1f} % if it can be toggled."
         )
 
     def facts(self) -> dict[str, str]:
-        toggled = self.toggled_detectable_pct_by_months
-        return {
-            f"{m} month{'s' * (m != '1')}": f"{pct:.2f} %, or {toggled[m]:.2f} % toggled"
-            for m, pct in self.detectable_pct_by_months.items()
-        } | {"Controls to keep": listed(self.controls, most=8)}
+        """The main figures as text, by their labels."""
+        facts = {}
+        for months, before_after_pct in self.detectable_pct_by_months.items():
+            toggled_pct = self.toggled_detectable_pct_by_months[months]
+            label = "1 month" if months == "1" else f"{months} months"
+            facts[label] = f"{before_after_pct:.2f} %, or {toggled_pct:.2f} % toggled"
+        facts["Controls to keep"] = listed(self.controls, most=8)
+        return facts
 
     def metrics(self) -> dict[str, float]:
-        toggled = self.toggled_detectable_pct_by_months
-        return {f"detectable_pct_{m}m": v for m, v in self.detectable_pct_by_months.items()} | {
-            f"toggled_detectable_pct_{m}m": v for m, v in toggled.items()
-        }
+        """The numbers by which runs are compared in MLflow."""
+        metrics = {}
+        for months, gain_pct in self.detectable_pct_by_months.items():
+            metrics[f"detectable_pct_{months}m"] = gain_pct
+        for months, gain_pct in self.toggled_detectable_pct_by_months.items():
+            metrics[f"toggled_detectable_pct_{months}m"] = gain_pct
+        return metrics

@@ -1,12 +1,13 @@
 """normal operation → controls → false campaigns in the past → the smallest gain that would show."""
 
-from windgauge.analyses.plan.rehearsal import plan, prepare_plan
+from windgauge.analyses.plan.planning import plan, prepare_plan
 from windgauge.analyses.plan.request import PlanRequest
 from windgauge.analyses.plan.result import PlanResult
 from windgauge.analyses.runner import Findings, Runner
 
 
 def run(runner: Runner, request: PlanRequest) -> Findings[PlanResult]:
+    """Plan a campaign from the site's history."""
     farm = runner.step("fetch normal operation", runner.data.operation, *request.period())
     campaign = runner.step("choose controls", prepare_plan, farm, request)
     runner.track(farm)

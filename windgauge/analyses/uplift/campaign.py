@@ -1,237 +1,156 @@
 """The upgraded turbines, their candidate controls, and the rows on which they are compared."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from windgauge.analyses.uplift.request import CampaignRequest
-from windgauge.analyses.uplift.schedule import LEFT_OUT, OFF, ON
+from windgauge.analyses.uplift.schedule import OFF
 from windgauge.data.arrays import Floats, Ints, Mask, Times, fingerprint, row_medians
-from windgauge.data.errors import InputError, listed
-from windgauge.data.farm import Operation
-from windgauge.modelling.effort import EFFORTS, Effort
+from windgauge.modelling.effort import Effort
 from windgauge.modelling.folds import time_folds, with_final
 from windgauge.modelling.imputer import Imputer
-from windgauge.modelling.metrics import pairwise_r2
 from windgauge.modelling.search import Candidate, Rows
-from windgauge.physics.angles import circular_mean_deg
-from windgauge.physics.wake_geometry import Geometry, in_sector, turn_to_north_deg
 
-CONTROLS_PER_TURBINE = 24
-POOL = 28, 60  # controls considered for one upgraded turbine, and for any number
-MIN_OFF_ROWS, MIN_ON_ROWS = 100, 30
+CONTROLS_PER_TURBINE = 24  # the most that one model takes
+# The fewest usable records with which a turbine is measured.
+MIN_OFF_ROWS = 100
+MIN_ON_ROWS = 30
+
 CALM_LOAD = 0.02  # below this, whether a turbine runs is chance; there is no energy in it
+FULL_LOAD_QUANTILE = 0.995  # stands in for rated power; a few spikes do not move it
+SECTOR_WIDTH_DEG = 30
+UNKNOWN_SECTOR = 12  # records with no direction form a sector of their own, after 0 to 11
+
+# The stages of a tuned search.
+HOLD_OUT_STAGE = 0  # the last quarter of the off rows is held out, as the time after will be
+FINAL_STAGE = 1  # none is held out
+FORWARD_FOLDS = 3  # of four blocks, so that the last fold tests on the last quarter
+
+
+def full_load_kw(power_kw: Floats) -> float:
+    """The power that counts as full load in this series. Above zero, so that it can divide."""
+    return max(float(np.quantile(power_kw, FULL_LOAD_QUANTILE)), 1e-9)
 
 
 @dataclass(frozen=True)
 class Campaign:
-    """No signal of an upgraded turbine is in here but its power, and that only as a target."""
+    """The data of one comparison. Every array has a row for each of `time`.
+
+    An upgrade may change what a turbine's anemometer and vane read. So no signal of an upgraded
+    turbine is in here but its power, and that only as a *target*: something to be predicted.
+    A control is a target too, when it serves as a placebo.
+    """
 
     time: Times
     step_hours: float
-    toggled: bool
-    states: Mapping[str, Ints]  # per upgraded turbine
+    toggled: bool  # switched on and off, rather than upgraded once
+    states: Mapping[str, Ints]  # OFF, ON or LEFT_OUT, for each upgraded turbine
     power_kw: Mapping[str, Floats]  # upgraded turbines and controls, as targets
     controls: tuple[str, ...]
-    control_kw: Floats  # as predictors: NaN also where an upgraded turbine wakes them
-    nearest: Mapping[str, list[str]]  # the controls, most alike first
-    waked_by: Mapping[str, list[str]]
-    direction_deg: Floats | None
-    true_north: bool
-    wind_speed_ms: Floats | None
+    # Shape (times, controls), as predictors: NaN also where an upgraded turbine wakes them.
+    control_kw: Floats
+    ranked_controls: Mapping[str, list[str]]  # for each target, the best correlated first
+    waked_by: Mapping[str, list[str]]  # for each control, the upgraded turbines that can wake it
+    direction_deg: Floats | None  # the controls' circular mean
+    true_north: bool  # whether that direction has been northed
+    wind_speed_ms: Floats | None  # the controls' median; it bins the gain, and is not a feature
     effort: Effort
     seed: int
     warnings: list[str]
     keeps_predictions: bool = False
 
     @cached_property
+    def day(self) -> Floats:
+        """Each time in days since 1970, with their fractions."""
+        return np.asarray((self.time - np.datetime64(0, "s")) / np.timedelta64(1, "D"))
+
+    @cached_property
     def context(self) -> Floats:
-        days = (self.time - np.datetime64(0, "s")) / np.timedelta64(1, "D")
-        angle = np.radians(days * np.nan if self.direction_deg is None else self.direction_deg)
-        return np.column_stack([days, *np.nan_to_num([np.sin(angle), np.cos(angle)])])
+        """The features other than power, shape (times, 3): day, sine and cosine of direction.
+
+        Where the direction is unknown, both of those are zero.
+        """
+        if self.direction_deg is None:
+            return np.column_stack([self.day, np.zeros((len(self.time), 2))])
+        angle = np.radians(self.direction_deg)
+        sine = np.nan_to_num(np.sin(angle))
+        cosine = np.nan_to_num(np.cos(angle))
+        return np.column_stack([self.day, sine, cosine])
 
     @cached_property
     def load(self) -> Floats:
-        """The controls' median power as a share of its top: the wind, as power alone tells it."""
-        level = row_medians(self.control_kw)
-        off = np.any([state == OFF for state in self.states.values()], axis=0)
-        return level / max(float(np.quantile(np.nan_to_num(level[off]), 0.995)), 1e-9)
+        """The controls' median power as a share of full load: the wind, as power alone tells it."""
+        median_kw = row_medians(self.control_kw)
+        is_off = np.any([state == OFF for state in self.states.values()], axis=0)
+        return median_kw / full_load_kw(np.nan_to_num(median_kw[is_off]))
 
     @property
     def families(self) -> tuple[str, ...]:
-        return ("record_kernel",) if self.toggled else ("daily_kernel", "daily_linear")
+        """The model families that compete. The first is the default."""
+        if self.toggled:
+            return ("record_kernel",)
+        return ("daily_kernel", "daily_linear")
 
     def controls_for(self, target: str, without: Collection[str] = ()) -> list[str]:
-        usable = (name for name in self.nearest[target] if name not in without)
-        return list(usable)[:CONTROLS_PER_TURBINE]
+        """The controls that predict this target, best correlated first."""
+        allowed = [control for control in self.ranked_controls[target] if control not in without]
+        return allowed[:CONTROLS_PER_TURBINE]
 
     def columns(self, controls: list[str]) -> Ints:
-        return np.array([self.controls.index(name) for name in controls], dtype=int)
+        """These controls' columns in `control_kw`."""
+        return np.array([self.controls.index(control) for control in controls], dtype=int)
 
     def usable(self, target: str, controls: list[str]) -> Mask:
-        """The target produces, and one control is enough."""
-        reporting = np.isfinite(self.control_kw)[:, self.columns(controls)].any(axis=1)
-        return np.asarray((self.power_kw[target] > 0) & (self.load > CALM_LOAD) & reporting)
+        """The times when the target produces, it is not calm, and at least one control reports."""
+        produces = self.power_kw[target] > 0
+        is_windy = self.load > CALM_LOAD
+        has_control = np.isfinite(self.control_kw)[:, self.columns(controls)].any(axis=1)
+        return np.asarray(produces & is_windy & has_control)
 
     def design(self, target: str, controls: list[str], rows: Ints, train: Mask) -> Rows:
-        known = self.control_kw[np.ix_(rows, self.columns(controls))]
-        filled = Imputer().fit(known[train]).transform(known)
-        features = np.column_stack([self.context[rows], filled])
+        """The regression's features and target at these rows.
+
+        The features are `context`, then each control's power in kW. A control's gaps are imputed
+        from the other controls, by an imputer that sees only `rows[train]`.
+        """
+        with_gaps_kw = self.control_kw[np.ix_(rows, self.columns(controls))]
+        imputer = Imputer().fit(with_gaps_kw[train])
+        features = np.column_stack([self.context[rows], imputer.transform(with_gaps_kw)])
         return Rows(self.time[rows], features, self.power_kw[target][rows].astype(float))
 
-    # The fan-out's side: it sees only the time before, or off.
+    # The rest makes a campaign a `Problem` for the tuned searches, which see only the off rows.
 
     @cached_property
     def fingerprint(self) -> str:
+        """A hash of the data that the searches see, under which their results are cached."""
         parts: list[object] = ["uplift"]
-        for name in self.states:
-            controls, rows = self.controls_for(name), self._baseline(name)
-            parts += [name, controls, self.context[rows], self.power_kw[name][rows]]
+        for turbine in self.states:
+            controls = self.controls_for(turbine)
+            rows = self._baseline_rows(turbine)
+            parts += [turbine, controls, self.context[rows], self.power_kw[turbine][rows]]
             parts.append(self.control_kw[np.ix_(rows, self.columns(controls))])
         return fingerprint(*parts)
 
     def candidates(self) -> list[Candidate]:
+        """One search for each family and upgraded turbine."""
         return [
-            Candidate(subject=(name,), family=family, stages=(0, 1))
+            Candidate(subject=(turbine,), family=family, stages=(HOLD_OUT_STAGE, FINAL_STAGE))
             for family in self.families
-            for name in self.states
+            for turbine in self.states
         ]
 
     def rows(self, subject: tuple[str, ...], stage: int) -> tuple[Rows, Rows]:
-        """Stage 0 holds out the last quarter, as the time after will be; stage 1 holds out none."""
-        rows = self._baseline(subject[0])
-        fold = with_final(time_folds(self.time[rows], 3, forward=True)[-1:], len(rows))[stage]
-        train = np.isin(np.arange(len(rows)), fold.train)
-        design = self.design(subject[0], self.controls_for(subject[0]), rows, train)
+        """The training and the test rows of one upgraded turbine, at one stage of its search."""
+        turbine = subject[0]
+        rows = self._baseline_rows(turbine)
+        last_fold = time_folds(self.time[rows], FORWARD_FOLDS, forward=True)[-1]
+        fold = with_final([last_fold], len(rows))[stage]
+        is_training = np.isin(np.arange(len(rows)), fold.train)
+        design = self.design(turbine, self.controls_for(turbine), rows, is_training)
         return design.at(fold.train), design.at(fold.test)
 
-    def _baseline(self, name: str) -> Ints:
-        return np.flatnonzero(
-            self.usable(name, self.controls_for(name)) & (self.states[name] == OFF)
-        )
-
-
-def prepare(
-    farm: Operation,
-    request: CampaignRequest,
-    states: Mapping[str, Ints],
-    *,
-    toggled: bool = False,
-    most_controls: int | None = None,
-) -> Campaign:
-    """Controls are chosen from the time before (or off) alone."""
-    request.check(farm.turbines)
-    used = np.any([state != LEFT_OUT for state in states.values()], axis=0)
-    farm, states = farm.at(used), {name: state[used] for name, state in states.items()}
-    off = np.any([state == OFF for state in states.values()], axis=0)
-    column = {name: j for j, name in enumerate(farm.turbines)}
-    baseline = farm.power_kw[off]
-    for name, state in states.items():
-        baseline[state[off] != OFF, column[name]] = np.nan
-    sample = baseline[:: 1 + len(baseline) // 15_000]
-    r2 = pairwise_r2(sample, intercept=True)
-    controls, warnings = _pool(request, column, sample, r2, most_controls)
-    chosen = [column[name] for name in controls]
-
-    def reference(signal: Floats | None) -> Floats | None:
-        own = None if signal is None else signal[:, chosen]
-        return own if own is not None and np.isfinite(own).any(axis=1).mean() > 0.3 else None
-
-    compasses, anemometers = reference(farm.direction_deg), reference(farm.wind_speed_ms)
-    direction = None if compasses is None else circular_mean_deg(compasses)
-    geometry = Geometry.of(farm)
-    turn = None if direction is None else turn_to_north_deg(geometry, baseline, direction[off])
-    control_kw, waked_by = farm.power_kw[:, chosen], {name: list[str]() for name in controls}
-    if direction is not None and turn is not None:
-        direction = (direction + turn) % 360
-        for j, name in enumerate(controls):
-            for upgraded in request.upgraded:
-                if sector := geometry.sector_deg(column[name], column[upgraded]):
-                    control_kw[in_sector(direction, sector), j] = np.nan
-                    waked_by[name].append(upgraded)
-    else:
-        warnings += _unchecked_wakes(geometry, direction, chosen, [column[n] for n in states])
-    targets = [*states, *controls]
-    campaign = Campaign(
-        time=farm.time,
-        step_hours=farm.step_hours,
-        toggled=toggled,
-        states=states,
-        power_kw={name: farm.power_kw[:, column[name]].copy() for name in targets},
-        controls=tuple(controls),
-        control_kw=control_kw,
-        nearest={
-            name: sorted({*controls} - {name}, key=lambda c: (-r2[column[name], column[c]], c))
-            for name in targets
-        },
-        waked_by=waked_by,
-        direction_deg=direction,
-        true_north=turn is not None,
-        wind_speed_ms=None if anemometers is None else row_medians(anemometers),
-        effort=EFFORTS[request.effort],
-        seed=request.seed,
-        warnings=warnings,
-    )
-    return _measurable(campaign)
-
-
-def _pool(
-    request: CampaignRequest, column: dict[str, int], baseline: Floats, r2: Floats, most: int | None
-) -> tuple[list[str], list[str]]:
-    """The given controls, or else each upgraded turbine's most alike, taken in turn."""
-    offered = request.controls or [name for name in column if name not in request.upgraded]
-    producing = (baseline > 0).mean(axis=0)
-    alive = [name for name in offered if producing[column[name]] > max(0.2 * producing.max(), 0)]
-    if not alive:
-        raise InputError(
-            f"No control is left: {listed(offered)} hardly ran in the time before. Name others "
-            "with --controls, or choose another period."
-        )
-    idle = [name for name in request.controls if name not in alive]
-    warnings = [f"Not used as a control, having hardly run before: {listed(idle)}."] * bool(idle)
-    orders = [
-        sorted(alive, key=lambda control: -r2[column[name], column[control]])
-        for name in request.upgraded
-    ]
-    in_turn = list(dict.fromkeys(name for rank in zip(*orders, strict=True) for name in rank))
-    usual = len(alive) if request.controls else np.clip(5 * len(request.upgraded), *POOL)
-    return sorted(in_turn[: most or usual]), warnings
-
-
-def _unchecked_wakes(
-    geometry: Geometry, direction: Floats | None, controls: list[int], upgraded: list[int]
-) -> list[str]:
-    if np.isnan(geometry.diameters[np.ix_(controls, upgraded)]).all():
-        cause = "there is no turbine list with positions"
-    elif not any(geometry.sector_deg(control, other) for control in controls for other in upgraded):
-        return []
-    elif direction is None:
-        cause = "the controls record no wind direction"
-    else:
-        cause = "the directions show no wakes where the layout puts them, so north is unknown"
-    return [f"Wake sectors were skipped: {cause}. A control may stand in an upgraded wake."]
-
-
-def _measurable(campaign: Campaign) -> Campaign:
-    """Leave out an upgraded turbine that has too few records; refuse if all have."""
-    lacking = {}
-    for name, state in campaign.states.items():
-        usable = state[campaign.usable(name, campaign.controls_for(name))]
-        off, on = (usable == OFF).sum(), (usable == ON).sum()
-        if off < MIN_OFF_ROWS or (on < MIN_ON_ROWS and (state == ON).any()):
-            lacking[name] = (
-                f"{name} runs alongside a control in only {off} records before (or off) and {on} "
-                f"after (or on); {MIN_OFF_ROWS} and {MIN_ON_ROWS} are needed."
-            )
-    if len(lacking) == len(campaign.states):
-        cause = next(iter(lacking.values()))
-        raise InputError(
-            f"There is too little data: {cause} Widen the period, or name other controls."
-        )
-    return replace(
-        campaign,
-        states={name: state for name, state in campaign.states.items() if name not in lacking},
-        warnings=campaign.warnings + [f"Left out: {cause}" for cause in lacking.values()],
-    )
+    def _baseline_rows(self, turbine: str) -> Ints:
+        is_usable = self.usable(turbine, self.controls_for(turbine))
+        return np.flatnonzero(is_usable & (self.states[turbine] == OFF))

@@ -2,91 +2,130 @@
 
 import numpy as np
 
-from windgauge.analyses.uplift.campaign import CALM_LOAD, Campaign
-from windgauge.analyses.uplift.contrast import Prediction, Reading
-from windgauge.analyses.uplift.placebos import CHANGED_PCT, Placebos
+from windgauge.analyses.uplift.campaign import CALM_LOAD, SECTOR_WIDTH_DEG, UNKNOWN_SECTOR, Campaign
+from windgauge.analyses.uplift.counterfactual import Prediction
+from windgauge.analyses.uplift.estimate import PointEstimate
+from windgauge.analyses.uplift.placebos import PlaceboRun
 from windgauge.analyses.uplift.result import ControlCheck, Estimate
 from windgauge.analyses.uplift.schedule import LEFT_OUT
-from windgauge.analyses.uplift.worth import GroupSeries
+from windgauge.analyses.uplift.screening import min_change_pct
+from windgauge.analyses.uplift.series import GroupSeries, PeriodSeries
+from windgauge.data.arrays import Floats
 from windgauge.data.errors import listed
 
+STRENGTH_BINS = 8
+# Below these shares, about half of the on period is unlike anything that the model was trained on.
+MIN_WIND_OVERLAP = 0.55
+MIN_SEASON_OVERLAP = 0.5
+DAYS_PER_YEAR = 365.25
+WEEKS_PER_YEAR = 52
+WEEK_DAYS = 7.03  # a little long, so that a year has no 53rd week
+SAME_SEASON_WEEKS = 3  # on either side
 
-def control_checks(campaign: Campaign, placebos: Placebos, group: Reading) -> list[ControlCheck]:
-    changes = {p.turbine: p.reading.uplift_pct for p in placebos.placebos if not p.false_date}
+
+def control_checks(
+    campaign: Campaign, placebo_run: PlaceboRun, group: PointEstimate
+) -> list[ControlCheck]:
+    """What became of each candidate control: those dropped first, then by falling weight."""
+    dropped = placebo_run.dropped_controls
+    changes_pct = {
+        placebo.turbine: placebo.estimate.uplift_pct
+        for placebo in placebo_run.placebos
+        if not placebo.false_date
+    }
     checks = []
-    for name in campaign.controls:
-        change, wakes = changes.get(name), campaign.waked_by[name]
-        if name in placebos.dropped:
-            reason = f"Dropped: it changed by {change:+.1f} % against the other controls."
-        elif name not in group.loadings:
+    for control in campaign.controls:
+        change_pct = changes_pct.get(control)
+        waked_by = campaign.waked_by[control]
+        is_used = control in group.sensitivities
+        if control in dropped:
+            reason = f"Dropped: it changed by {change_pct:+.1f} % against the other controls."
+        elif not is_used:
             reason = "A placebo only: other controls follow the upgraded turbines more closely."
         else:
-            reason = "Used." if change is not None else "Used, though it could not be checked."
-            if wakes:
-                reason += f" Left out when the wind comes from {listed(wakes, most=4)}."
-        checks.append(
-            ControlCheck(
-                turbine=name,
-                used=name in group.loadings,
-                change_pct=change,
-                weight_pct=0 - 100 * group.loadings.get(name, 0),
-                waked_by=wakes,
-                reason=reason,
-            )
+            reason = "Used." if change_pct is not None else "Used, though it could not be checked."
+            if waked_by:
+                reason += f" Left out when the wind comes from {listed(waked_by, most=4)}."
+        check = ControlCheck(
+            turbine=control,
+            used=is_used,
+            change_pct=change_pct,
+            # A control's sensitivity is negative. Subtracting it from 0 never gives "-0".
+            weight_pct=0 - 100 * group.sensitivities.get(control, 0),
+            waked_by=waked_by,
+            reason=reason,
         )
-    return sorted(
-        checks, key=lambda check: (check.turbine not in placebos.dropped, -check.weight_pct)
-    )
+        checks.append(check)
+    return sorted(checks, key=lambda check: (check.turbine not in dropped, -check.weight_pct))
 
 
 def control_warnings(
-    campaign: Campaign, placebos: Placebos, checks: list[ControlCheck]
+    campaign: Campaign, placebo_run: PlaceboRun, checks: list[ControlCheck]
 ) -> list[str]:
+    """Name the controls that were dropped, and say if too few are left to check each other."""
     warnings = [
         f"The control {check.turbine} was dropped: it changed by {check.change_pct:+.1f} % against "
         "the others."
         for check in checks
-        if check.turbine in placebos.dropped
+        if check.turbine in placebo_run.dropped_controls
     ]
     used = [check for check in checks if check.used]
     if len(used) == 1:
         warnings.append("With one control, a change in it cannot be told from the upgrade.")
-    elif len(used) == 2 and abs(used[0].change_pct or 0) > CHANGED_PCT[campaign.toggled]:
-        warnings.append(
-            f"The two controls disagree by {abs(used[0].change_pct or 0):.1f} %, and it takes a "
-            "third to say which one changed."
-        )
+    elif len(used) == 2:
+        disagreement_pct = abs(used[0].change_pct or 0)
+        if disagreement_pct > min_change_pct(toggled=campaign.toggled):
+            warnings.append(
+                f"The two controls disagree by {disagreement_pct:.1f} %, and it takes a third to "
+                "say which one changed."
+            )
     return warnings
 
 
 def overlap_warnings(campaign: Campaign, series: GroupSeries) -> list[str]:
-    on, off, warnings = series.base_kw > 0, series.off_base_kw > 0, []
-    kinds = {"strength": np.nan_to_num(campaign.load * 8).clip(0, 7)}
+    """Warn if the on period's winds or seasons are unlike the off period's."""
+    binnings = {"strength": np.nan_to_num(campaign.load * STRENGTH_BINS).clip(0, STRENGTH_BINS - 1)}
     if campaign.direction_deg is not None:
-        kinds["direction"] = np.nan_to_num(campaign.direction_deg / 30, nan=12)
-    for kind, value in kinds.items():
-        after, before = (
-            np.bincount(value.astype(int), base, 13) / base.sum()
-            for base in (series.base_kw, series.off_base_kw)
-        )
-        if (shared := np.minimum(after, before).sum()) < 0.55:
+        sector = campaign.direction_deg / SECTOR_WIDTH_DEG
+        binnings["direction"] = np.nan_to_num(sector, nan=UNKNOWN_SECTOR)
+
+    warnings = []
+    for quantity, bin_number in binnings.items():
+        on_shares = _energy_shares(series.on, bin_number)
+        off_shares = _energy_shares(series.off, bin_number)
+        overlap = np.minimum(on_shares, off_shares).sum()
+        if overlap < MIN_WIND_OVERLAP:
             warnings.append(
-                f"The two periods' winds barely overlap in {kind} ({100 * shared:.0f} % of the "
-                "energy), so the model extrapolates. More time on either side would help."
+                f"The two periods' winds barely overlap in {quantity} ({100 * overlap:.0f} % of "
+                "the energy), so the model extrapolates. More time on either side would help."
             )
-    week = (series.days % 365.25 // 7.03).astype(int)
-    seen = np.isin(week[on], (np.unique(week[off])[:, None] + np.arange(-3, 4)) % 52).mean()
-    if seen < 0.5:
+    season_overlap = _season_overlap(series)
+    if season_overlap < MIN_SEASON_OVERLAP:
         warnings.append(
-            f"The seasons barely overlap: the time before covers {100 * seen:.0f} % of the seasons "
-            "after. A full year before the upgrade would remove that risk."
+            f"The seasons barely overlap: the time before covers {100 * season_overlap:.0f} % of "
+            "the seasons after. A full year before the upgrade would remove that risk."
         )
     return warnings
 
 
-def taming_warnings(group: Estimate) -> list[str]:
-    low, high = group.interval_pct
-    if low <= group.plain_uplift_pct <= high:
+def _energy_shares(period: PeriodSeries, bin_number: Floats) -> Floats:
+    sums_kw = np.bincount(bin_number.astype(int), period.counterfactual_kw, UNKNOWN_SECTOR + 1)
+    return np.asarray(sums_kw / period.counterfactual_kw.sum())
+
+
+def _season_overlap(series: GroupSeries) -> float:
+    """The share of on times that lie near a week of the year in which there are off records."""
+    week = (series.day % DAYS_PER_YEAR // WEEK_DAYS).astype(int)
+    off_weeks = np.unique(week[series.off.has_records])
+    offsets = np.arange(-SAME_SEASON_WEEKS, SAME_SEASON_WEEKS + 1)
+    covered_weeks = (off_weeks[:, None] + offsets) % WEEKS_PER_YEAR
+    return float(np.isin(week[series.on.has_records], covered_weeks).mean())
+
+
+def plain_ratio_warnings(group: Estimate) -> list[str]:
+    """Warn if winsorising and the recency weights moved the answer by more than its interval."""
+    low_pct, high_pct = group.interval_pct
+    if low_pct <= group.plain_uplift_pct <= high_pct:
         return []
     return [
         f"The plain ratio of energies is {group.plain_uplift_pct:+.2f} %, outside the interval. "
@@ -96,16 +135,18 @@ def taming_warnings(group: Estimate) -> list[str]:
 
 
 def left_out(campaign: Campaign, prediction: Prediction) -> dict[str, int]:
-    """The campaign's times by the first reason that keeps them out of this turbine's answer."""
-    power, remaining = campaign.power_kw[prediction.target], np.ones(len(campaign.time), bool)
-    remaining[prediction.rows] = False
-    counts = {}
-    for reason, applies in {
+    """Count the campaign's times by the first reason that keeps them from this turbine's answer."""
+    power_kw = campaign.power_kw[prediction.target]
+    reasons = {
         "outside_its_periods": campaign.states[prediction.target] == LEFT_OUT,
-        "not_in_normal_operation": np.isnan(power),
-        "calm": (power <= 0) | (campaign.load <= CALM_LOAD),
-        "no_control": np.True_,
-    }.items():
-        counts[reason] = int((remaining & applies).sum())
-        remaining &= ~applies
+        "not_in_normal_operation": np.isnan(power_kw),
+        "calm": (power_kw <= 0) | (campaign.load <= CALM_LOAD),
+    }
+    unexplained = np.ones(len(campaign.time), bool)
+    unexplained[prediction.rows] = False
+    counts = {}
+    for reason, applies in reasons.items():
+        counts[reason] = int((unexplained & applies).sum())
+        unexplained &= ~applies
+    counts["no_control"] = int(unexplained.sum())
     return counts

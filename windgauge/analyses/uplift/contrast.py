@@ -1,161 +1,125 @@
-"""The estimator: one turbine's energy against what its controls say it would have made."""
+"""One turbine's uplift: its energy on against off, each relative to what the controls predict.
 
-from collections.abc import Collection, Mapping, Sequence
+Each period, off and on, is winsorised by itself, and has the energy ratio
+
+    R = Σ weight × winsorised power ÷ Σ weight × expected power
+
+The uplift is R_on ÷ R_off − 1. Dividing by R_off removes any constant bias of the model. All
+weights are 1, except that the time before an upgrade counts for more the more recent it is.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
 
-from windgauge.analyses.uplift.campaign import MIN_OFF_ROWS, MIN_ON_ROWS, Campaign
-from windgauge.analyses.uplift.robust import tamed
-from windgauge.analyses.uplift.schedule import LEFT_OUT, ON
-from windgauge.data.arrays import Floats, Ints, Mask
-from windgauge.modelling.daily_ridge import DailyRidge, scatter_kw
-from windgauge.modelling.families import family_named, fitted
-from windgauge.modelling.recipes import Params
+from windgauge.analyses.uplift.campaign import SECTOR_WIDTH_DEG, UNKNOWN_SECTOR, Campaign
+from windgauge.analyses.uplift.counterfactual import Prediction
+from windgauge.analyses.uplift.winsorising import winsorise
+from windgauge.data.arrays import Floats, Mask
+from windgauge.modelling.daily_ridge import scatter_kw
 
-# Turbines wander, so the level just before the upgrade says most about the level after it.
-MEMORY_DAYS, MEMORY_FLOOR = 30.0, 0.03
-MIN_GROUP = 3
-
-
-@dataclass(frozen=True)
-class Model:
-    family: str
-    params: Params | None = None
-
-    @property
-    def settings(self) -> Params:
-        return self.params or family_named(self.family).first
-
-
-@dataclass(frozen=True)
-class Prediction:
-    """A target's usable rows, with the model's word on each."""
-
-    target: str
-    rows: Ints
-    on: Mask
-    measured_kw: Floats
-    expected_kw: Floats
-    control_shares: Mapping[str, float]  # how much of a control's drift reaches the answer
+# Turbines drift, so the level just before the upgrade says most about the level after it.
+RECENCY_DAYS = 30.0  # a record's weight falls by a factor of e in this time
+RECENCY_FLOOR = 0.03  # added to every weight, so that older records still count a little
 
 
 @dataclass(frozen=True)
 class Contrast:
+    """One turbine's comparison of on with off. The arrays match the prediction's records."""
+
     prediction: Prediction
-    tamed_kw: Floats
-    counterfactual_kw: Floats
-    plain_pct: float  # measured over expected energy, with nothing tamed or weighted
-    influence_pct: Floats  # each row's part in the sampling error
+    winsorised_kw: Floats
+    counterfactual_kw: Floats  # R_off times expected power: its power had there been no upgrade
+    plain_uplift_pct: float  # with no winsorising and no weights, as a check
+    influence_pct: Floats  # how far each record's noise moves the uplift; these sum to zero
 
     @property
-    def base_kw(self) -> float:
-        """The counterfactual, summed over the time on."""
-        return float(self.counterfactual_kw[self.prediction.on].sum())
+    def counterfactual_sum_kw(self) -> float:
+        """The counterfactual summed over the on records. Times the step in hours, it is kWh."""
+        return float(self.counterfactual_kw[self.prediction.is_on].sum())
 
     @property
     def uplift_pct(self) -> float:
-        return 100 * (float(self.tamed_kw[self.prediction.on].sum()) / self.base_kw - 1)
+        """100 × (R_on ÷ R_off − 1)."""
+        winsorised_sum_kw = float(self.winsorised_kw[self.prediction.is_on].sum())
+        return 100 * (winsorised_sum_kw / self.counterfactual_sum_kw - 1)
 
 
 @dataclass(frozen=True)
-class Reading:
-    """An estimate, and what its error depends on."""
+class _Period:
+    """The off records, or the on records."""
 
-    uplift_pct: float
-    sampling_pct: float  # a standard error
-    loadings: Mapping[str, float]  # the error is these times each turbine's own drift
-    scatter_pct: float = 0.0  # the standard error that a group's members' disagreement implies
-
-    @property
-    def exposure(self) -> float:
-        return sum(loading**2 for loading in self.loadings.values())
+    winsorised_kw: Floats
+    ratio: float  # R
+    plain_ratio: float
+    influence_pct: Floats  # on R, in percent of R
 
 
-def predict(
-    campaign: Campaign,
-    target: str,
-    state: Ints,
-    model: Model,
-    *,
-    without: Collection[str] = (),
-    most_rows: int | None = None,
-) -> Prediction | None:
-    """Trained on the rows before (or off) alone. None where there are too few rows."""
-    controls = campaign.controls_for(target, without)
-    rows = np.flatnonzero(campaign.usable(target, controls) & (state != LEFT_OUT))
-    if most_rows:  # every turbine keeps the same times; an odd stride keeps both sides of a toggle
-        rows = rows[rows % (len(rows) // most_rows | 1) == 0]
-    on = state[rows] == ON
-    if on.sum() < MIN_ON_ROWS or (~on).sum() < MIN_OFF_ROWS:
-        return None
-    design = campaign.design(target, controls, rows, ~on)
-    features, measured = design.features, design.target
-    fit = fitted(model.family, model.settings, features[~on], measured[~on], seed=campaign.seed)
-    assert isinstance(fit, DailyRidge)
-    shares = fit.control_weights_ / (fit.control_weights_.sum() or 1)
-    expected = fit.predict(features).clip(0.002 * fit.top_)
-    return Prediction(
-        target, rows, on, measured, expected, dict(zip(controls, shares, strict=True))
-    )
+def contrast_periods(campaign: Campaign, prediction: Prediction) -> Contrast:
+    """Compare the prediction's on records with its off records, by the formula above."""
+    is_on = prediction.is_on
+    is_off = prediction.is_off
+    weight = np.ones(len(prediction.rows))
+    if not campaign.toggled:  # a toggle's two periods share their days, and so their drift
+        weight[is_off] = recency_weights(campaign.day[prediction.rows[is_off]])
+    off = _summarise_period(campaign, prediction, is_off, weight[is_off])
+    on = _summarise_period(campaign, prediction, is_on, weight[is_on])
 
+    winsorised_kw = np.empty(len(prediction.rows))
+    winsorised_kw[is_off] = off.winsorised_kw
+    winsorised_kw[is_on] = on.winsorised_kw
 
-def contrast(campaign: Campaign, prediction: Prediction) -> Contrast:
-    on, measured, expected = prediction.on, prediction.measured_kw, prediction.expected_kw
-    day, top = campaign.context[prediction.rows, 0], float(measured[~on].max())
-    direction = campaign.direction_deg
-    sector = None if direction is None else np.nan_to_num(direction[prediction.rows] // 30, nan=12)
-    weight = np.ones(len(on))
-    if not campaign.toggled:
-        weight[~on] = np.exp((day[~on] - day[~on].max()) / MEMORY_DAYS) + MEMORY_FLOOR
-    calm, influence, ratios = np.empty(len(on)), np.empty(len(on)), []
-    for side, sign in ((~on, -1), (on, 1)):
-        own = tamed(
-            measured[side],
-            expected[side],
-            scatter_kw(expected[side], top),
-            load=expected[side] / top,
-            sector=None if sector is None else sector[side].astype(int),
-            day=None if campaign.toggled else day[side].astype(int),
-        )
-        calm[side], energy = own.power_kw, weight[side] @ own.power_kw
-        ratios.append(energy / (weight[side] @ expected[side]))
-        miss = weight[side] * (
-            own.power_kw - own.centre_kw * energy / (weight[side] @ own.centre_kw)
-        )
-        influence[side] = sign * 100 * miss / energy / own.responsiveness
-    plain = [measured[side].sum() / expected[side].sum() for side in (~on, on)]
+    # The delta method: a quotient's relative error is its numerator's less its denominator's.
+    relative_influence_pct = np.empty(len(prediction.rows))
+    relative_influence_pct[is_off] = -off.influence_pct
+    relative_influence_pct[is_on] = on.influence_pct
+
     return Contrast(
         prediction=prediction,
-        tamed_kw=calm,
-        counterfactual_kw=expected * ratios[0],
-        plain_pct=float(100 * (plain[1] / plain[0] - 1)),
-        influence_pct=influence * ratios[1] / ratios[0],
+        winsorised_kw=winsorised_kw,
+        counterfactual_kw=prediction.expected_kw * off.ratio,
+        plain_uplift_pct=100 * (on.plain_ratio / off.plain_ratio - 1),
+        influence_pct=relative_influence_pct * on.ratio / off.ratio,
     )
 
 
-def reading(campaign: Campaign, contrasts: Sequence[Contrast]) -> Reading:
-    """Of one turbine, or of a group weighted by energy."""
-    total = sum(one.base_kw for one in contrasts)
-    influence, loadings = np.zeros(len(campaign.time)), dict[str, float]()
-    for one in contrasts:
-        share, prediction = one.base_kw / total, one.prediction
-        influence[prediction.rows] += share * one.influence_pct
-        for name, part in [(prediction.target, -1.0), *prediction.control_shares.items()]:
-            loadings[name] = loadings.get(name, 0) - share * float(part)
-    uplift = sum(one.uplift_pct * one.base_kw for one in contrasts) / total
-    on = np.concatenate([one.prediction.rows[one.prediction.on] for one in contrasts])
-    days = campaign.context[:, 0]
-    sampling = _block_error(days, influence, span_days=np.ptp(days[on]))
-    count, scatter = len(contrasts), 0.0
-    if count >= MIN_GROUP and not campaign.toggled:
-        apart = [one.base_kw / total * (one.uplift_pct - uplift) for one in contrasts]
-        scatter = float(np.linalg.norm(apart) * np.sqrt(count / (count - 1)))
-    return Reading(uplift, sampling, loadings, scatter)
+def recency_weights(day: Floats) -> Floats:
+    """exp(−age ÷ `RECENCY_DAYS`) + `RECENCY_FLOOR`, where age is in days before the last record."""
+    age_days = day.max() - day
+    return np.asarray(np.exp(-age_days / RECENCY_DAYS) + RECENCY_FLOOR)
 
 
-def _block_error(days: Floats, influence: Floats, *, span_days: float) -> float:
-    """The standard error that a block bootstrap would give, in blocks of up to a week."""
-    length = np.clip(span_days / 12, 0.1, 7)
-    blocks = np.bincount(((days - days.min()) / length).astype(int), influence)
-    return float(np.sqrt(blocks @ blocks / (1 - length / max(span_days, 2 * length))))
+def _summarise_period(
+    campaign: Campaign, prediction: Prediction, in_period: Mask, weight: Floats
+) -> _Period:
+    rows = prediction.rows[in_period]
+    measured_kw = prediction.measured_kw[in_period]
+    expected_kw = prediction.expected_kw[in_period]
+    # From the off records, so that both periods have the same bins even if the rating rose.
+    highest_kw = float(prediction.measured_kw[prediction.is_off].max())
+    sector = None
+    if campaign.direction_deg is not None:
+        sector_or_nan = campaign.direction_deg[rows] // SECTOR_WIDTH_DEG
+        sector = np.nan_to_num(sector_or_nan, nan=UNKNOWN_SECTOR).astype(int)
+    winsorised = winsorise(
+        measured_kw,
+        expected_kw,
+        scatter_kw(expected_kw, highest_kw),
+        load=expected_kw / highest_kw,
+        sector=sector,
+        # In a toggle, a bad day falls on both periods alike, and cancels.
+        day=None if campaign.toggled else campaign.day[rows].astype(int),
+    )
+
+    weighted_sum_kw = weight @ winsorised.power_kw
+    # A record's influence is its weighted residual as a share of the period's energy. Capped
+    # records do not help to fix the level, so, as in the variance of any Huber estimate, the
+    # residuals are divided by the share that is uncapped.
+    fitted_kw = winsorised.centre_kw * weighted_sum_kw / (weight @ winsorised.centre_kw)
+    weighted_residual_kw = weight * (winsorised.power_kw - fitted_kw)
+    return _Period(
+        winsorised_kw=winsorised.power_kw,
+        ratio=float(weighted_sum_kw / (weight @ expected_kw)),
+        plain_ratio=float(measured_kw.sum() / expected_kw.sum()),
+        influence_pct=100 * weighted_residual_kw / weighted_sum_kw / winsorised.uncapped_share,
+    )

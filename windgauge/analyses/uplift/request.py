@@ -10,11 +10,17 @@ from pydantic.json_schema import SkipJsonSchema
 from windgauge.config.options import Moment, Names, Option, Request, Settings, pairs
 from windgauge.data.errors import InputError, listed, require_known
 
-
-def _as_share(value: object) -> object:
-    return value / 100 if isinstance(value, int | float) and value >= 50 else value
+MIN_LEVEL_PCT = 50
 
 
+def _as_share(level: object) -> object:
+    """Take a level of 95 to mean 0.95."""
+    if isinstance(level, int | float) and level >= MIN_LEVEL_PCT:
+        return level / 100
+    return level
+
+
+# What `uplift` and `plan` both ask. A docstring on a request would become its form's description.
 class CampaignRequest(Request):
     TURBINE_FIELDS: ClassVar[tuple[str, ...]] = ("upgraded", "controls")
 
@@ -25,17 +31,20 @@ class CampaignRequest(Request):
     )
 
     @model_validator(mode="after")
-    def _apart(self) -> Self:
-        if both := [name for name in self.controls if name in self.upgraded]:
+    def _no_control_is_upgraded(self) -> Self:
+        both = [name for name in self.controls if name in self.upgraded]
+        if both:
             raise ValueError(
                 f"{listed(both)} is upgraded, so it cannot be a control; take it out of --controls"
             )
         return self
 
     def label(self) -> str:
+        """The upgraded turbines, to name the run by."""
         return listed(self.upgraded, most=4)
 
     def check(self, turbines: Sequence[str]) -> None:
+        """Refuse names that are not among the site's turbines, or a site with no control."""
         require_known(self.upgraded, turbines, option="--upgraded")
         require_known(self.controls, turbines, option="--controls")
         if not {*turbines} - {*self.upgraded}:
@@ -89,18 +98,22 @@ class UpliftRequest(CampaignRequest):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if strangers := sorted({*self.dates} - {*self.upgraded}):
-            raise ValueError(f"--date names {listed(strangers)}; add it to --upgraded")
+        not_upgraded = sorted({*self.dates} - {*self.upgraded})
+        if not_upgraded:
+            raise ValueError(f"--date names {listed(not_upgraded)}; add it to --upgraded")
         if self.cost and not self.price:
             raise ValueError("payback needs --price (per MWh) as well as --cost")
         if not self.toggle and (self.settling_minutes or self.off_first):
             raise ValueError("--off-first and --settling-minutes need --toggle")
-        if self.baseline_start and self.baseline_start >= min([self.start, *self.dates.values()]):
+        first_upgrade = min([self.start, *self.dates.values()])
+        if self.baseline_start and self.baseline_start >= first_upgrade:
             raise ValueError("--baseline-start is not before the upgrade; give an earlier one")
         return self
 
     def label(self) -> str:
-        return f"{super().label()} · {'toggled' if self.toggle else 'from'} {self.start:%Y-%m-%d}"
+        """The upgraded turbines and the date, to name the run by."""
+        kind = "toggled" if self.toggle else "from"
+        return f"{super().label()} · {kind} {self.start:%Y-%m-%d}"
 
     def period(self) -> tuple[datetime | None, datetime | None]:
         """All the history, since it gives the long-term wind."""

@@ -8,21 +8,38 @@ from pydantic import BaseModel
 from windgauge.data.answer import Answer, Interval, span
 from windgauge.data.errors import listed
 
+Verdict = Literal["gain", "loss", "cannot tell yet"]  # whether the interval excludes zero
+
+MAX_NAMED_TURBINES = 3  # a sentence counts a larger group instead
+WHOLE_NUMBERS_FROM = 20  # smaller amounts are shown with decimals
+
 
 class Gain(BaseModel, frozen=True):
+    """Energy made over the energy that would have been made with no upgrade, less one."""
+
     uplift_pct: float
     interval_pct: Interval
 
+    @property
+    def half_width_pct(self) -> float:
+        """The distance from the uplift to either end of its interval."""
+        _, high_pct = self.interval_pct
+        return high_pct - self.uplift_pct
+
 
 class Estimate(Gain, frozen=True):
+    """The gain of a turbine or a group over the on period."""
+
     sampling_pct: float  # half-widths; the interval's is their root sum of squares
     drift_pct: float
-    plain_uplift_pct: float
-    energy_mwh: float
+    plain_uplift_pct: float  # with no winsorising and no recency weights
+    energy_mwh: float  # gained
     energy_interval_mwh: Interval
 
 
 class TurbineEstimate(Estimate, frozen=True):
+    """One turbine's gain, with its model's family and its counts of records."""
+
     model: str
     rows_before: int
     rows_after: int
@@ -30,33 +47,43 @@ class TurbineEstimate(Estimate, frozen=True):
 
 
 class BinGain(Gain, frozen=True):
+    """The gain between `low` and `high` of wind speed (m/s), load (%) or direction (°)."""
+
     low: float
     high: float
     rows: int
 
 
 class ControlCheck(BaseModel, frozen=True):
+    """Whether a candidate control was used, and why."""
+
     turbine: str
     used: bool
     change_pct: float | None  # against the other controls
-    weight_pct: float
+    weight_pct: float  # its share of the counterfactual
     waked_by: list[str]
     reason: str
 
 
 class PlaceboError(BaseModel, frozen=True):
+    """The uplift measured where the truth is zero. With no `false_date`, on the real schedule."""
+
     turbine: str
     false_date: str | None
     uplift_pct: float
 
 
 class Annual(Gain, frozen=True):
+    """The gain in a long-term year, whose wind comes from `history_days` of records."""
+
     energy_mwh: float
     energy_interval_mwh: Interval
     history_days: float
 
 
 class Money(BaseModel, frozen=True):
+    """The gain's worth, in the currency of the price."""
+
     in_period: float
     in_period_interval: Interval
     per_year: float
@@ -66,16 +93,20 @@ class Money(BaseModel, frozen=True):
 
 
 class Planted(BaseModel, frozen=True):
+    """A gain put into the data on purpose, the answer without it, and how far it moved that."""
+
     gain_pct: float
     unplanted_pct: float
     recovered_pct: float
 
 
 class UpliftResult(Answer, Estimate, frozen=True):
-    verdict: Literal["gain", "loss", "cannot tell yet"]
-    level: float
+    """The whole group's estimate, and the detail behind it."""
+
+    verdict: Verdict
+    level: float  # how often the interval should hold the truth, such as 0.9
     toggled: bool
-    start: datetime
+    start: datetime  # the first and the last on record
     end: datetime
     controls: list[str]
     turbines: dict[str, TurbineEstimate]
@@ -89,40 +120,52 @@ class UpliftResult(Answer, Estimate, frozen=True):
     money: Money | None
     planted: Planted | None = None
 
+    @property
+    def period_names(self) -> tuple[str, str]:
+        """What a reader calls the off and the on period."""
+        return ("off", "on") if self.toggled else ("before", "after")
+
     def sentence(self) -> str:
+        """The answer in plain words."""
         names = list(self.turbines)
-        who = listed(names) if len(names) <= 3 else f"the {len(names)} upgraded turbines"
+        if len(names) <= MAX_NAMED_TURBINES:
+            turbines = listed(names)
+        else:
+            turbines = f"the {len(names)} upgraded turbines"
         interval = f"({100 * self.level:g} % interval: {span(self.interval_pct)} %)"
         opening = f"A gain of {self.planted.gain_pct:g} % is planted here. " if self.planted else ""
         if self.verdict == "cannot tell yet":
             return (
-                f"{opening}We cannot tell yet whether the upgrade changed the energy of {who}: the "
-                f"estimate is {self.uplift_pct:+.2f} %, and no change is possible too {interval}."
+                f"{opening}We cannot tell yet whether the upgrade changed the energy of "
+                f"{turbines}: the estimate is {self.uplift_pct:+.2f} %, and no change is possible "
+                f"too {interval}."
             )
-        moved = "raised" if self.verdict == "gain" else "lowered"
+        verb = "raised" if self.verdict == "gain" else "lowered"
         return (
-            f"{opening}The upgrade {moved} the energy of {who} by {abs(self.uplift_pct):.2f} % "
+            f"{opening}The upgrade {verb} the energy of {turbines} by {abs(self.uplift_pct):.2f} % "
             f"{interval}."
         )
 
     def facts(self) -> dict[str, str]:
-        how, annual = "on against off" if self.toggled else "after against before", self.annual
+        """The main figures as text, by their labels."""
+        off_name, on_name = self.period_names
+        annual = self.annual
         facts = {
-            "Period": f"{self.start:%Y-%m-%d} to {self.end:%Y-%m-%d}, {how}",
+            "Period": f"{self.start:%Y-%m-%d} to {self.end:%Y-%m-%d}, {on_name} against {off_name}",
             "Uncertainty": f"±{self.sampling_pct:.2f} sampling, ±{self.drift_pct:.2f} drift",
             "Energy in the period": _amount(self.energy_mwh, self.energy_interval_mwh, " MWh"),
             "Energy per year": _amount(annual.energy_mwh, annual.energy_interval_mwh, " MWh"),
             "Controls": listed(self.controls, most=5),
         }
-        if money := self.money:
+        money = self.money
+        if money:
             facts["Money per year"] = _amount(money.per_year, money.per_year_interval, "")
             if money.payback_interval_years:
-                best, soonest, latest = (
-                    "never" if years is None else f"{years:.1f} years"
-                    for years in (money.payback_years, *money.payback_interval_years)
-                )
-                facts["Payback"] = f"{best} ({soonest} to {latest})"
-        if planted := self.planted:
+                soonest, latest = money.payback_interval_years
+                payback = _years(money.payback_years)
+                facts["Payback"] = f"{payback} ({_years(soonest)} to {_years(latest)})"
+        planted = self.planted
+        if planted:
             facts["Planted gain"] = (
                 f"{planted.gain_pct:g} % moved the answer by {planted.recovered_pct:.2f} %, from "
                 f"{planted.unplanted_pct:+.2f} %"
@@ -130,11 +173,24 @@ class UpliftResult(Answer, Estimate, frozen=True):
         return facts
 
     def metrics(self) -> dict[str, float]:
-        low, high = self.interval_pct
-        own = self.model_dump(include={"uplift_pct", "sampling_pct", "drift_pct", "energy_mwh"})
-        return own | {"low_pct": low, "high_pct": high, "annual_mwh": self.annual.energy_mwh}
+        """The numbers by which runs are compared in MLflow."""
+        low_pct, high_pct = self.interval_pct
+        return {
+            "uplift_pct": self.uplift_pct,
+            "sampling_pct": self.sampling_pct,
+            "drift_pct": self.drift_pct,
+            "energy_mwh": self.energy_mwh,
+            "low_pct": low_pct,
+            "high_pct": high_pct,
+            "annual_mwh": self.annual.energy_mwh,
+        }
 
 
 def _amount(value: float, interval: Interval, unit: str) -> str:
-    form = "+,.0f" if max(map(abs, interval)) >= 20 else "+.2f"
-    return f"{value:{form}}{unit} ({span(interval, form)})"
+    largest = max(abs(end) for end in interval)
+    number_format = "+,.0f" if largest >= WHOLE_NUMBERS_FROM else "+.2f"
+    return f"{value:{number_format}}{unit} ({span(interval, number_format)})"
+
+
+def _years(years: float | None) -> str:
+    return "never" if years is None else f"{years:.1f} years"

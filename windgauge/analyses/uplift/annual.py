@@ -1,0 +1,124 @@
+"""What the gain comes to in a long-term year, at full availability."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from windgauge.analyses.uplift.bins import MIN_BIN_ROWS
+from windgauge.analyses.uplift.campaign import CALM_LOAD, Campaign, full_load_kw
+from windgauge.analyses.uplift.contrast import Contrast
+from windgauge.analyses.uplift.result import Annual, Estimate
+from windgauge.data.arrays import Floats, Ints, row_medians
+from windgauge.data.farm import Operation
+
+HOURS_PER_YEAR = 8766  # of 365.25 days
+LOAD_BINS = 10  # numbered from 1
+CALM_BIN = 0
+ALL_BINS = LOAD_BINS + 1
+MIN_MONTH_HOURS = 168  # with a week of records, a calendar month counts in full
+MIN_MONTHS = 11  # with fewer such months, the year is not representative
+MAX_BIN_LEVERAGE = 10  # bounds the error's growth from a load that the campaign hardly saw
+TINY_SHARE = 1e-12  # keeps an empty bin from dividing by zero
+
+
+def annual_gain(
+    farm: Operation, campaign: Campaign, contrasts: Sequence[Contrast], group: Estimate
+) -> tuple[Annual, list[str]]:
+    """The gain at each load, weighted by how often the site's whole history has that load.
+
+    Load is the controls' median power, so no anemometer is needed. For each turbine and bin,
+
+        yearly gain = share of time in the bin × 8766 h × mean counterfactual power × uplift
+
+    Args:
+        farm: The whole history, which gives the long-term wind.
+        campaign: The data of the comparison.
+        contrasts: One for each upgraded turbine.
+        group: Their joint estimate, whose interval is carried over.
+
+    Returns:
+        The yearly figures, and a warning if the history lacks calendar months.
+    """
+    control_columns = [farm.turbines.index(control) for control in campaign.controls]
+    history_kw = row_medians(farm.power_kw[:, control_columns])
+    is_known = np.isfinite(history_kw)
+    history_kw = history_kw[is_known]
+    full_kw = full_load_kw(history_kw)
+
+    # Each calendar month weighs the same, however often the history holds it.
+    month = farm.time[is_known].astype("datetime64[M]").astype(int) % 12
+    month_hours = np.bincount(month) * campaign.step_hours
+    record_weight = 1 / month_hours.clip(MIN_MONTH_HOURS)[month]
+    bin_weight = _sum_by_bin(_load_bin(history_kw / full_kw), record_weight)
+    time_share = bin_weight / bin_weight.sum()
+
+    controls_kw = np.column_stack([campaign.power_kw[control] for control in campaign.controls])
+    campaign_bin = _load_bin(np.nan_to_num(row_medians(controls_kw)) / full_kw)
+    yearly_mwh = np.zeros(ALL_BINS)
+    yearly_gain_mwh = np.zeros(ALL_BINS)
+    campaign_kw = np.zeros(ALL_BINS)
+    for contrast in contrasts:
+        load_bin = campaign_bin[contrast.prediction.rows]
+        is_on = contrast.prediction.is_on
+        record_count = np.bincount(load_bin, minlength=ALL_BINS).clip(1)
+        counterfactual_kw = _sum_by_bin(load_bin, contrast.counterfactual_kw)
+        turbine_mwh = time_share * counterfactual_kw / record_count * HOURS_PER_YEAR / 1000
+        turbine_mwh[CALM_BIN] = 0
+        yearly_mwh += turbine_mwh
+        yearly_gain_mwh += turbine_mwh * _uplift_by_bin(contrast, load_bin)
+        campaign_kw += _sum_by_bin(load_bin[is_on], contrast.counterfactual_kw[is_on])
+
+    sampling_pct = group.sampling_pct * _reweighting_factor(yearly_mwh, campaign_kw)
+    half_width_pct = float(np.hypot(sampling_pct, group.drift_pct))
+    total_mwh = yearly_mwh.sum()
+    uplift_pct = 100 * yearly_gain_mwh.sum() / total_mwh
+    low_pct = uplift_pct - half_width_pct
+    high_pct = uplift_pct + half_width_pct
+    annual = Annual(
+        uplift_pct=uplift_pct,
+        interval_pct=(low_pct, high_pct),
+        energy_mwh=yearly_gain_mwh.sum(),
+        energy_interval_mwh=(total_mwh * low_pct / 100, total_mwh * high_pct / 100),
+        history_days=len(history_kw) * campaign.step_hours / 24,
+    )
+
+    warnings = []
+    months = int((month_hours >= MIN_MONTH_HOURS).sum())
+    if months < MIN_MONTHS:
+        warnings.append(
+            f"The yearly figures rest on the wind of only {months} of the 12 calendar months."
+        )
+    return annual, warnings
+
+
+def _load_bin(load: Floats) -> Ints:
+    return np.asarray(np.ceil((load - CALM_LOAD) * LOAD_BINS).clip(CALM_BIN, LOAD_BINS), int)
+
+
+def _sum_by_bin(load_bin: Ints, values: Floats) -> Floats:
+    return np.asarray(np.bincount(load_bin, values, ALL_BINS), float)
+
+
+def _uplift_by_bin(contrast: Contrast, load_bin: Ints) -> Floats:
+    """As a fraction. A bin with few on records takes the turbine's overall uplift."""
+    is_on = contrast.prediction.is_on
+    on_bin = load_bin[is_on]
+    winsorised_kw = _sum_by_bin(on_bin, contrast.winsorised_kw[is_on])
+    counterfactual_kw = _sum_by_bin(on_bin, contrast.counterfactual_kw[is_on])
+    ratio = np.divide(
+        winsorised_kw, counterfactual_kw, out=np.ones(ALL_BINS), where=counterfactual_kw > 0
+    )
+    has_enough = np.bincount(on_bin, minlength=ALL_BINS) >= MIN_BIN_ROWS
+    return np.where(has_enough, ratio - 1, contrast.uplift_pct / 100)
+
+
+def _reweighting_factor(yearly_mwh: Floats, campaign_kw: Floats) -> float:
+    """How much the sampling error grows by leaning on loads that the campaign saw little of.
+
+    It is √Σ (yearly share² ÷ campaign share) over the bins' shares of energy: 1 where they agree.
+    """
+    yearly_share = yearly_mwh / yearly_mwh.sum()
+    campaign_share = campaign_kw / campaign_kw.sum()
+    bounded_share = np.maximum(campaign_share, yearly_share / MAX_BIN_LEVERAGE + TINY_SHARE)
+    variance_ratio = float((yearly_share**2 / bounded_share).sum())
+    return float(np.sqrt(max(variance_ratio, 1)))
