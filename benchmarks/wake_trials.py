@@ -16,8 +16,9 @@ from benchmarks.datasets import real_data, warehouse_of
 from windgauge.analyses.wake.features import wake_table
 from windgauge.analyses.wake.pair import locate
 from windgauge.analyses.wake.request import WakeRequest
+from windgauge.analyses.wake.result import Deflection
 from windgauge.analyses.wake.study import Experiment, prepare
-from windgauge.analyses.wake.sweep import sweep
+from windgauge.analyses.wake.sweep import Sweep, sweep
 from windgauge.data.tables import operation_of
 from windgauge.modelling.search import run_search
 from windgauge.physics.angles import signed_deg
@@ -25,8 +26,18 @@ from windgauge.physics.wake_geometry import Geometry
 from windgauge.simulation.steering import SteeringTrial
 from windgauge.warehouse.snapshots import Snapshots
 
+TRIALS = 20
+VANE_DEG = 20  # at which the deflection is compared with the truth
+CLOSE_DIAMETERS = 7.5  # La Haute Borne's pairs within this show a clear wake
+
+
+def deflection_at(swept: Sweep, vane_deg: float) -> Deflection:
+    """The sweep's deflection at one of its vane angles."""
+    return next(deflection for deflection in swept.by_vane if deflection.vane_deg == vane_deg)
+
 
 def simulated(seed: int) -> dict[str, float]:
+    """One random trial's error and half-width in diameters, and whether its interval held."""
     rng = np.random.default_rng(seed)
     trial = SteeringTrial(
         seed,
@@ -39,38 +50,60 @@ def simulated(seed: int) -> dict[str, float]:
         compass_deg=rng.choice([0, rng.uniform(-40, 40)]),
         strength=rng.uniform(0.6, 1.4),
     )
-    farm, request = trial.farm(), WakeRequest(upstream="U", downstream="D")
+    farm = trial.farm()
+    request = WakeRequest(upstream="U", downstream="D")
     records = farm.scada.with_columns(valid=True, reason=pl.lit(None, pl.String))
     pair = locate(operation_of(records, farm.turbines), request)
-    found = {one.vane_deg: one for one in sweep(wake_table(records, pair), pair, request).by_vane}
-    at, truth = found[20 * trial.side], trial.true_deflection(20 * trial.side)
-    low, high = at.interval_diameters
+    swept = sweep(wake_table(records, pair), pair, request)
+    estimate = deflection_at(swept, VANE_DEG * trial.side)
+    truth = trial.true_deflection(VANE_DEG * trial.side)
+    low, high = estimate.interval_diameters
     return {
-        "error": at.deflection_diameters - truth,
+        "error": estimate.deflection_diameters - truth,
         "held": low <= truth <= high,
         "half_width": (high - low) / 2,
     }
 
 
 def experiment(farm: str, upstream: str, downstream: str) -> Experiment:
-    file, request = warehouse_of(farm), WakeRequest(upstream=upstream, downstream=downstream)
+    """The prepared analysis of one pair in a public data set."""
+    file = warehouse_of(farm)
+    request = WakeRequest(upstream=upstream, downstream=downstream)
     pair = locate(Snapshots(file).operation(None, None), request)
     return prepare(Snapshots(file).records(None, None, pair.turbines), pair, request)
 
 
 def la_haute_borne() -> dict[str, float]:
     """Each close pair's wake centre, from its bearing."""
-    farm, found = Snapshots(warehouse_of("la_haute_borne")).operation(None, None), {}
-    for (i, upstream), (j, downstream) in permutations(enumerate(farm.turbines), 2):
-        if Geometry.of(farm).diameters[i, j] < 7.5:
-            own = experiment("la_haute_borne", upstream, downstream)
-            off = signed_deg(own.sweep.by_vane[0].centre_deg - own.pair.bearing_deg)
-            found[f"{upstream} on {downstream}"] = round(float(off), 1)
-    return found
+    farm = Snapshots(warehouse_of("la_haute_borne")).operation(None, None)
+    spacing_diameters = Geometry.of(farm).diameters
+    centres_deg = {}
+    for (row, upstream), (column, downstream) in permutations(enumerate(farm.turbines), 2):
+        if spacing_diameters[row, column] < CLOSE_DIAMETERS:
+            prepared = experiment("la_haute_borne", upstream, downstream)
+            unsteered = deflection_at(prepared.sweep, 0)
+            off_deg = signed_deg(unsteered.centre_deg - prepared.pair.bearing_deg)
+            centres_deg[f"{upstream} on {downstream}"] = round(float(off_deg), 1)
+    return centres_deg
+
+
+def gaussian_process_costs(prepared: Experiment) -> dict[str, object]:
+    """The CPU time and error of the exact and the sparse process, on the last fold."""
+    last_fold = prepared.problem.final - 1
+    costs = {}
+    for candidate in prepared.candidates:
+        if candidate.subject in [("exact_gp",), ("sparse_gp",)]:
+            on_last_fold = candidate.model_copy(update={"stages": (last_fold,)})
+            started = time.process_time()
+            search = run_search(prepared.problem, on_last_fold)
+            cpu_seconds = time.process_time() - started
+            costs[candidate.family] = {"cpu_s": cpu_seconds, "rmse": search.held_out.rmse}
+    return costs | {"speed_ratio": costs["exact_gp"]["cpu_s"] / costs["sparse_gp"]["cpu_s"]}
 
 
 def main() -> None:
-    trials = pl.DataFrame([simulated(seed) for seed in range(20)])
+    """Print the quick results, and then all of them as JSON."""
+    trials = pl.DataFrame([simulated(seed) for seed in range(TRIALS)])
     summary = trials.select(
         bias=pl.mean("error"),
         rms=(pl.col("error") ** 2).mean().sqrt(),
@@ -83,20 +116,11 @@ def main() -> None:
     }
     print(result, flush=True)
     truth = json.loads((real_data() / "steering_simulated" / "truth.json").read_text())
-    own, costs = experiment("steering_simulated", truth["upstream"], truth["downstream"]), {}
-    last = own.problem.final - 1
-    for candidate in (c for c in own.candidates if c.subject in [("exact_gp",), ("sparse_gp",)]):
-        started = time.process_time()
-        search = run_search(own.problem, candidate.model_copy(update={"stages": (last,)}))
-        costs[candidate.family] = {
-            "cpu_s": time.process_time() - started,
-            "rmse": search.held_out.rmse,
-        }
-    at = next(one for one in own.sweep.by_vane if one.vane_deg == 20)
-    result["steering_simulated"] = at.model_dump() | {
-        "truth": truth["deflection_diameters_by_vane"]["20"]
-    }
-    result["gp"] = costs | {"speed_ratio": costs["exact_gp"]["cpu_s"] / costs["sparse_gp"]["cpu_s"]}
+    prepared = experiment("steering_simulated", truth["upstream"], truth["downstream"])
+    estimate = deflection_at(prepared.sweep, VANE_DEG)
+    true_diameters = truth["deflection_diameters_by_vane"][str(VANE_DEG)]
+    result["steering_simulated"] = estimate.model_dump() | {"truth": true_diameters}
+    result["gp"] = gaussian_process_costs(prepared)
     print(json.dumps(result))
 
 

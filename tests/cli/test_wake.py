@@ -20,9 +20,13 @@ def test_deflection_gain_models_and_report(windgauge, site_name, tmp_path):
     windgauge("init", site_name, tmp_path)
     pair = "--upstream", "u", "--downstream", "D"
     result = windgauge("wake", site_name, *pair, "--effort", "quick", "--json").json
-    at = result["by_vane"][4]
-    assert [one["vane_deg"] for one in result["by_vane"]] == [0, -5, -10, -15, -20]
-    assert at["interval_diameters"][0] < trial.true_deflection(-20) < at["interval_diameters"][1]
+    at_20_deg = result["by_vane"][4]
+    assert [deflection["vane_deg"] for deflection in result["by_vane"]] == [0, -5, -10, -15, -20]
+    assert (
+        at_20_deg["interval_diameters"][0]
+        < trial.true_deflection(-20)
+        < at_20_deg["interval_diameters"][1]
+    )
     assert result["models"]["lightgbm_vane"]["rmse"] < result["models"]["lightgbm_none"]["rmse"]
     assert max(result["importances"], key=result["importances"].get) == "off_deg"
     power, is_pair = pl.col("power_kw"), pl.col("turbine").is_in(["U", "D"])
@@ -33,7 +37,7 @@ def test_deflection_gain_models_and_report(windgauge, site_name, tmp_path):
     assert result["gain"]["uplift_pct"] == pytest.approx(100 * (on / off - 1), abs=0.5)
     assert "validated on simulation only" in Path(result["report"]).read_text("utf-8")
     pytest.importorskip("floris")
-    assert 0.1 < at["floris_diameters"] < 0.4
+    assert 0.1 < at_20_deg["floris_diameters"] < 0.4
 
 
 def test_the_floris_trial(windgauge, site_name, real_data):
@@ -46,12 +50,12 @@ def test_the_floris_trial(windgauge, site_name, real_data):
     farm = Snapshots(site.warehouse_file).operation(None, None)
     request = WakeRequest(upstream="6", downstream="5")
     pair = locate(farm, request)
-    found = prepare(
+    experiment = prepare(
         Snapshots(site.warehouse_file).records(None, None, pair.turbines), pair, request
     )
-    at, true = found.sweep.by_vane[4], truth["deflection_diameters_by_vane"]["20"]
-    assert sorted(found.pair.references) == truth["references"]
-    assert at.deflection_diameters == pytest.approx(true, abs=0.04)
-    assert (
-        at.interval_diameters[0] < true < at.interval_diameters[1] < at.interval_diameters[0] + 0.16
-    )
+    at_20_deg = experiment.sweep.by_vane[4]
+    true = truth["deflection_diameters_by_vane"]["20"]
+    assert sorted(experiment.pair.references) == truth["references"]
+    assert at_20_deg.deflection_diameters == pytest.approx(true, abs=0.04)
+    lower, upper = at_20_deg.interval_diameters
+    assert lower < true < upper < lower + 0.16

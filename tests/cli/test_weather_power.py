@@ -7,7 +7,8 @@ SCADA = simulate_farm(seed=42, turbines=3, days=60, outage_share=0.1).scada
 
 
 def test_from_a_reanalysis_file_to_a_band_of_power(windgauge, site_name, tmp_path):
-    speed, radians = pl.mean("wind_speed_ms"), pl.first("wind_direction_deg").radians()
+    speed = pl.mean("wind_speed_ms")
+    radians = pl.first("wind_direction_deg").radians()
     weather = SCADA.group_by("time", maintain_order=True).agg(
         u_10=pl.lit(1.0),
         v_10=pl.lit(1.0),
@@ -16,7 +17,8 @@ def test_from_a_reanalysis_file_to_a_band_of_power(windgauge, site_name, tmp_pat
         v_100=-speed * radians.cos(),
         t_2m=pl.mean("temperature_c") + 273.15,
     )
-    weather.gather_every(2).write_csv(era := tmp_path / "era5.csv")
+    era = tmp_path / "era5.csv"
+    weather.gather_every(2).write_csv(era)
     SCADA.write_csv(tmp_path / "scada.csv")
     assert windgauge("init", site_name, tmp_path, "--weather", era, "--json").json["turbines"] == 3
     [first] = windgauge("sql", site_name, "FROM clean.weather ORDER BY time LIMIT 1", "--json").json
@@ -28,9 +30,8 @@ def test_from_a_reanalysis_file_to_a_band_of_power(windgauge, site_name, tmp_pat
     assert result["models"]["lightgbm"]["nmae"] < 0.5 * result["models"]["linear"]["nmae"]
     assert 0.72 < result["band_coverage"] < 0.88
 
-    (forecast := tmp_path / "forecast.txt").write_text(
-        "time,ws\n2023-01-01 00:00,8\n2023-01-01 01:00,15\n"
-    )
+    forecast = tmp_path / "forecast.txt"
+    forecast.write_text("time,ws\n2023-01-01 00:00,8\n2023-01-01 01:00,15\n")
     breeze, gale = windgauge("predict", site_name, "weather-power", forecast, "--json").json[
         "predictions"
     ]

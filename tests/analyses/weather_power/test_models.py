@@ -5,11 +5,11 @@ import polars as pl
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
-from windgauge.analyses.weather_power import evaluation, features
+from windgauge.analyses.weather_power import alignment, evaluation
 from windgauge.analyses.weather_power.clusterings import XMeans, cluster_count
+from windgauge.analyses.weather_power.comparison import prepare
 from windgauge.analyses.weather_power.ensembles import CLUSTERINGS, LayeredEnsemble
 from windgauge.analyses.weather_power.request import WeatherPowerRequest
-from windgauge.analyses.weather_power.study import prepare
 from windgauge.data.errors import InputError
 from windgauge.modelling import search
 from windgauge.simulation.farm import simulate_farm
@@ -53,8 +53,10 @@ def test_no_stacking_weight_depends_on_the_test_block(monkeypatch):
             table.with_columns(pl.when(late).then(scramble(pl.col(name))).otherwise(name))
             for table, name in ((FARM, "power_kw"), (WEATHER, "wind_speed_ms"))
         )
-        own = prepare(farm, weather, request)
-        search.run_search(own.problem, own.candidates[0].model_copy(update={"stages": (2,)}))
+        comparison = prepare(farm, weather, request)
+        search.run_search(
+            comparison.problem, comparison.candidates[0].model_copy(update={"stages": (2,)})
+        )
     plain, scrambled = (model.meta_.coef_ for model in models)
     assert plain.tolist() == scrambled.tolist()
     assert plain.sum() == pytest.approx(1, abs=0.15)
@@ -66,7 +68,7 @@ def test_no_power_meets_weather_from_its_future(weather_every, farm_every):
     weather, farm = WEATHER.gather_every(weather_every), FARM.gather_every(farm_every)
     stormy = weather.with_columns(pl.when(pl.col("time") < cut).then("wind_speed_ms").otherwise(40))
     plain, changed = (
-        features.lined_up(w, farm).filter(pl.col("time") < cut) for w in (weather, stormy)
+        alignment.lined_up(w, farm).filter(pl.col("time") < cut) for w in (weather, stormy)
     )
     assert len(plain) == 600 // max(weather_every, farm_every)
     assert plain.equals(changed)

@@ -21,22 +21,35 @@ def with_gain(
     request: WakeRequest,
     uplift: Callable[[UpliftRequest], UpliftResult],
 ) -> WakeStudy:
-    """A gain that cannot be measured costs a warning, and not the deflection."""
-    found, update = study.result, dict[str, object]()
-    up = farm.turbines.index(found.upstream)
-    flags = np.zeros(1) if farm.upgrade_on is None else farm.upgrade_on[:, up]
-    if (flags == 0).any() and (flags == 1).any():
-        toggled = UpliftRequest(
-            upgraded=[found.upstream, found.downstream],
-            controls=found.references,
-            start=as_moment(farm.time[np.argmax(flags == 1)].item()),
-            toggle=True,
-            **request.model_dump(include={"end", "effort", "seed"}),
-        )
-        try:
-            update["gain"] = SteeringGain(**dict(uplift(toggled)))
-        except InputError as error:
-            update["warnings"] = [*found.warnings, f"No gain was measured. {error}"]
-    elif found.steered:
-        update["warnings"] = [*found.warnings, "No gain was measured: upgrade_on never switches."]
-    return replace(study, result=found.model_copy(update=update))
+    """Add the pair's gain, if the upstream turbine's `upgrade_on` flag switches.
+
+    `uplift` runs that analysis, with the pair as the upgraded turbines and the references as the
+    controls. A gain that cannot be measured costs a warning, and not the deflection.
+    """
+    result = study.result
+    upstream = farm.turbines.index(result.upstream)
+    flags = np.zeros(1) if farm.upgrade_on is None else farm.upgrade_on[:, upstream]
+    switches = (flags == 0).any() and (flags == 1).any()
+    if not switches:
+        if result.steered:
+            return _with_warning(study, "No gain was measured: upgrade_on never switches.")
+        return study
+
+    first_on = farm.time[np.argmax(flags == 1)]
+    uplift_request = UpliftRequest(
+        upgraded=[result.upstream, result.downstream],
+        controls=result.references,
+        start=as_moment(first_on.item()),
+        toggle=True,
+        **request.model_dump(include={"end", "effort", "seed"}),
+    )
+    try:
+        gain = SteeringGain(**dict(uplift(uplift_request)))
+    except InputError as error:
+        return _with_warning(study, f"No gain was measured. {error}")
+    return replace(study, result=result.model_copy(update={"gain": gain}))
+
+
+def _with_warning(study: WakeStudy, warning: str) -> WakeStudy:
+    warnings = [*study.result.warnings, warning]
+    return replace(study, result=study.result.model_copy(update={"warnings": warnings}))

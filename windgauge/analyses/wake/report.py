@@ -1,132 +1,168 @@
 """The `wake` report."""
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
+from windgauge.analyses.wake.result import Deflection, WakeResult
 from windgauge.analyses.wake.study import WakeStudy
+from windgauge.analyses.wake.sweep import Sweep, rows_at_vane
 from windgauge.data.answer import span
+from windgauge.data.arrays import Floats
 from windgauge.report.drawing import BLUE, ORANGE, legend_above, picture
 from windgauge.report.page import Section, Table
 from windgauge.report.site import farm_map
 
-BIN_DEG, BIN_ROWS = 2, 15
+BIN_DEG = 2
+MIN_BIN_ROWS = 15  # for a median that is worth a dot
+CURVE_POINTS = 100
+TICK_STEP_DEG = 5
+TICK_REACH_DEG = 30  # either side of the bearing
+PALEST_COLOUR = 0.85  # viridis beyond this is too pale on white
+HALF_PAGE_INCHES = (5.2, 4)
 
 
 def sections(study: WakeStudy, layout: pl.DataFrame) -> list[Section]:
-    result, shape, rows = study.result, study.sweep.shape, study.sweep.rows
-    by_vane = sorted(result.by_vane, key=lambda one: one.vane_deg)
+    """The wake by vane angle, the paper's models, and a map from the turbine list `layout`."""
+    return [
+        _wake_section(study),
+        _models_section(study.result),
+        _layout_section(study.result, layout),
+    ]
 
-    def ratios(axes: Axes) -> None:
-        colours = colormaps["viridis"](np.linspace(0, 0.85, len(by_vane)))
-        for one, colour in zip(by_vane, colours, strict=True):
-            own = rows.filter((pl.col("yaw") - one.vane_deg).abs() <= 2.5)
-            own = own.with_columns(rest=own["log_ratio"] - shape.at(own))
-            bins = own.group_by(pl.col("off") // BIN_DEG).agg(
-                pl.len(), pl.median("rest"), at=pl.mean("off")
-            )
-            off, rest = bins.filter(pl.col("len") >= BIN_ROWS).select("at", "rest").to_numpy().T
-            if len(off):
-                grid = np.linspace(off.min(), off.max(), 100)
-                axes.plot(
-                    grid,
-                    np.exp(shape.log_ratio(grid, one.vane_deg)),
-                    color=colour,
-                    label=f"{one.vane_deg:g}°",
-                )
-                axes.scatter(
-                    off, np.exp(shape.log_ratio(off, one.vane_deg) + rest), 9, color=colour
-                )
-        axes.xaxis.set_major_formatter(lambda off, _: f"{(result.bearing_deg + off) % 360:.0f}")
-        axes.set_xticks(np.arange(-30, 31, 5) - result.bearing_deg % 5)
-        axes.set(xlim=np.quantile(rows["off"].to_numpy(), [0, 1]), xlabel="Wind direction (°)")
-        axes.set_ylabel(f"Power of {result.downstream} over the references'")
-        legend_above(axes, 5)
 
-    def deflections(axes: Axes) -> None:
-        vanes = [one.vane_deg for one in by_vane]
-        low, high = np.transpose([one.interval_diameters for one in by_vane])
-        axes.fill_between(vanes, low, high, color=BLUE, alpha=0.2, linewidth=0)
-        axes.plot(
-            vanes, [one.deflection_diameters for one in by_vane], "o-", color=BLUE, label="measured"
-        )
-        if by_vane[0].floris_diameters is not None:
-            floris = np.array([one.floris_diameters for one in by_vane], float)
-            axes.plot(vanes, floris, "s--", color=ORANGE, label="FLORIS")
-        axes.set(xlabel="Vane angle (°)", ylabel="Deflection (rotor diameters)", xticks=vanes)
-        legend_above(axes)
-
+def _wake_section(study: WakeStudy) -> Section:
+    by_vane = sorted(study.result.by_vane, key=lambda deflection: deflection.vane_deg)
     pictures = [
-        picture("ratio", "Power ratio against direction for each vane angle", ratios, (5.2, 4))
+        picture(
+            "ratio",
+            "Power ratio against direction for each vane angle",
+            partial(_draw_power_ratios, study, by_vane),
+            HALF_PAGE_INCHES,
+        )
     ]
     if len(by_vane) > 1:
+        draw = partial(_draw_deflections, by_vane)
         pictures.append(
-            picture("deflection", "Deflection against vane angle", deflections, (5.2, 4))
+            picture("deflection", "Deflection against vane angle", draw, HALF_PAGE_INCHES)
         )
+    headings = [
+        "Vane (°)",
+        "Centre (°)",
+        "Deflection (°)",
+        "In diameters",
+        "90 % interval",
+        "Records",
+    ]
+    rows = [
+        [
+            f"{deflection.vane_deg:g}",
+            f"{deflection.centre_deg:.1f}",
+            f"{deflection.deflection_deg:.1f}",
+            f"{deflection.deflection_diameters:.3f}",
+            span(deflection.interval_diameters, ".3f"),
+            f"{deflection.records:,}",
+        ]
+        for deflection in by_vane
+    ]
+    return Section(
+        "The wake, by vane angle",
+        "Lines are the fitted wake, drawn only where there are data. Dots are the medians of "
+        "the records, moved to the sweep's wind. The method is validated on simulation only.",
+        pictures,
+        Table(headings, rows),
+    )
+
+
+def _models_section(result: WakeResult) -> Section:
     importances = ", ".join(
         f"{name} {100 * share:.0f} %" for name, share in result.importances.items()
     )
-    return [
-        Section(
-            "The wake, by vane angle",
-            "Lines are the fitted wake, drawn only where there are data. Dots are the medians of "
-            "the records, moved to the sweep's wind. The method is validated on simulation only.",
-            pictures,
-            Table(
-                [
-                    "Vane (°)",
-                    "Centre (°)",
-                    "Deflection (°)",
-                    "In diameters",
-                    "90 % interval",
-                    "Records",
-                ],
-                [
-                    [
-                        f"{one.vane_deg:g}",
-                        f"{one.centre_deg:.1f}",
-                        f"{one.deflection_deg:.1f}",
-                        f"{one.deflection_diameters:.3f}",
-                        span(one.interval_diameters, ".3f"),
-                        f"{one.records:,}",
-                    ]
-                    for one in result.by_vane
-                ],
-            ),
-        ),
-        Section(
-            "The paper's models",
-            "Errors of the log power ratio, each fold predicted from its past. Models of the raw "
-            "direction read noise as deflection, and overshoot. LightGBM's features, by gain "
-            f"(off_deg is the direction): {importances}.",
-            table=Table(
-                [
-                    "Model",
-                    "Mean RMSE",
-                    "Its deviation",
-                    "In the last fold",
-                    f"Deflection at {result.largest.vane_deg:g}°",
-                ],
-                [
-                    [
-                        name,
-                        *(f"{value:.4f}" for value in (one.rmse, one.rmse_sd, one.last_fold_rmse)),
-                        "–"
-                        if one.deflection_diameters is None
-                        else f"{one.deflection_diameters:.2f}",
-                    ]
-                    for name, one in result.models.items()
-                ],
-            ),
-        ),
-        Section(
-            "The layout",
-            f"{result.rows_used:,} records had wind from {span(result.sector_deg, '.0f')}°, "
-            "with both turbines and a reference running.",
-            farm_map(
-                layout,
-                {"reference": result.references, "the pair": [result.upstream, result.downstream]},
-            ),
-        ),
+    headings = [
+        "Model",
+        "Mean RMSE",
+        "Its deviation",
+        "In the last fold",
+        f"Deflection at {result.largest.vane_deg:g}°",
     ]
+    rows = [
+        [
+            name,
+            f"{score.rmse:.4f}",
+            f"{score.rmse_sd:.4f}",
+            f"{score.last_fold_rmse:.4f}",
+            "–" if score.deflection_diameters is None else f"{score.deflection_diameters:.2f}",
+        ]
+        for name, score in result.models.items()
+    ]
+    return Section(
+        "The paper's models",
+        "Errors of the log power ratio, each fold predicted from its past. Models of the raw "
+        "direction read noise as deflection, and overshoot. LightGBM's features, by gain "
+        f"(off_deg is the direction): {importances}.",
+        table=Table(headings, rows),
+    )
+
+
+def _layout_section(result: WakeResult, layout: pl.DataFrame) -> Section:
+    roles = {"reference": result.references, "the pair": [result.upstream, result.downstream]}
+    return Section(
+        "The layout",
+        f"{result.rows_used:,} records had wind from {span(result.sector_deg, '.0f')}°, "
+        "with both turbines and a reference running.",
+        farm_map(layout, roles),
+    )
+
+
+def _binned_residuals(swept: Sweep, vane_deg: float) -> tuple[Floats, Floats]:
+    """Each direction bin's mean direction, and its median residual from the fitted wake."""
+    rows = rows_at_vane(vane_deg, swept.rows)
+    rows = rows.with_columns(residual=rows["log_ratio"] - swept.shape.predict(rows))
+    bins = (
+        rows.group_by(pl.col("off_deg") // BIN_DEG)
+        .agg(pl.len(), pl.median("residual"), mean_off_deg=pl.mean("off_deg"))
+        .filter(pl.col("len") >= MIN_BIN_ROWS)
+    )
+    return bins["mean_off_deg"].to_numpy(), bins["residual"].to_numpy()
+
+
+def _draw_power_ratios(study: WakeStudy, by_vane: list[Deflection], axes: Axes) -> None:
+    shape = study.sweep.shape
+    colours = colormaps["viridis"](np.linspace(0, PALEST_COLOUR, len(by_vane)))
+    for deflection, colour in zip(by_vane, colours, strict=True):
+        vane_deg = deflection.vane_deg
+        off_deg, residuals = _binned_residuals(study.sweep, vane_deg)
+        if not len(off_deg):
+            continue
+        grid_deg = np.linspace(off_deg.min(), off_deg.max(), CURVE_POINTS)
+        fitted_ratio = np.exp(shape.log_ratio(grid_deg, vane_deg))
+        axes.plot(grid_deg, fitted_ratio, color=colour, label=f"{vane_deg:g}°")
+        # The fit plus the residual moves each record to the sweep's wind speed and turbulence.
+        measured_ratio = np.exp(shape.log_ratio(off_deg, vane_deg) + residuals)
+        axes.scatter(off_deg, measured_ratio, s=9, color=colour)
+
+    # The axis runs from the bearing, so that north does not split it. Its labels are directions.
+    bearing_deg = study.result.bearing_deg
+    axes.xaxis.set_major_formatter(lambda tick_deg, _: f"{(bearing_deg + tick_deg) % 360:.0f}")
+    ticks_deg = np.arange(-TICK_REACH_DEG, TICK_REACH_DEG + 1, TICK_STEP_DEG)
+    axes.set_xticks(ticks_deg - bearing_deg % TICK_STEP_DEG)
+    all_off_deg = study.sweep.rows["off_deg"].to_numpy()
+    axes.set(xlim=(all_off_deg.min(), all_off_deg.max()), xlabel="Wind direction (°)")
+    axes.set_ylabel(f"Power of {study.result.downstream} over the references'")
+    legend_above(axes, 5)
+
+
+def _draw_deflections(by_vane: list[Deflection], axes: Axes) -> None:
+    vanes_deg = [deflection.vane_deg for deflection in by_vane]
+    measured = [deflection.deflection_diameters for deflection in by_vane]
+    lower, upper = np.transpose([deflection.interval_diameters for deflection in by_vane])
+    axes.fill_between(vanes_deg, lower, upper, color=BLUE, alpha=0.2, linewidth=0)
+    axes.plot(vanes_deg, measured, "o-", color=BLUE, label="measured")
+    if by_vane[0].floris_diameters is not None:
+        floris = np.array([deflection.floris_diameters for deflection in by_vane], float)
+        axes.plot(vanes_deg, floris, "s--", color=ORANGE, label="FLORIS")
+    axes.set(xlabel="Vane angle (°)", ylabel="Deflection (rotor diameters)", xticks=vanes_deg)
+    legend_above(axes)

@@ -25,7 +25,7 @@ class WakeRequest(Request):
     turbulence: float = Field(0.1, gt=0, lt=0.6, description="Intensity, for the sweep.")
 
     @model_validator(mode="after")
-    def _apart(self) -> Self:
+    def _require_distinct_turbines(self) -> Self:
         if self.upstream == self.downstream:
             raise ValueError("--upstream and --downstream are the same turbine; name two")
         if {self.upstream, self.downstream} & {*self.references}:
@@ -35,9 +35,11 @@ class WakeRequest(Request):
         return self
 
     def label(self) -> str:
+        """The pair, as a run's name shows it."""
         return f"{self.upstream} on {self.downstream}"
 
     def check(self, turbines: Sequence[str]) -> None:
+        """Refuse any named turbine that is not among the site's `turbines`."""
         require_known([self.upstream], turbines, option="--upstream")
         require_known([self.downstream], turbines, option="--downstream")
         require_known(self.references, turbines, option="--references")

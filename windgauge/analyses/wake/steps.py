@@ -11,6 +11,7 @@ from windgauge.analyses.wake.study import conclude, prepare
 
 
 def run(runner: Runner, request: WakeRequest) -> Findings[WakeResult]:
+    """Measure the wake's deflection, compare the paper's models, and measure the pair's gain."""
     start, end = request.period()
     farm = runner.step("fetch normal operation", runner.data.operation, start, end)
     pair = runner.step("locate the pair and its references", locate, farm, request)
@@ -21,8 +22,8 @@ def run(runner: Runner, request: WakeRequest) -> Findings[WakeResult]:
     searches = runner.search(experiment.problem, experiment.candidates)
     study = runner.step("compare the models", conclude, experiment, request, searches)
 
-    def toggled_uplift(toggled: UpliftRequest) -> UpliftResult:
-        return UpliftResult.model_validate(runner.analyse("uplift", toggled))
+    def toggled_uplift(uplift_request: UpliftRequest) -> UpliftResult:
+        return UpliftResult.model_validate(runner.analyse("uplift", uplift_request))
 
     study = with_gain(study, farm, request, toggled_uplift)
     return Findings(study.result, study)

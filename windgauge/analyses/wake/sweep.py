@@ -1,4 +1,4 @@
-"""The wake's centre for each vane angle that the data cover."""
+"""The wake's centre for each vane angle that the data cover, and the interval of its deflection."""
 
 from dataclasses import dataclass
 
@@ -10,139 +10,158 @@ from windgauge.analyses.wake.pair import Pair
 from windgauge.analyses.wake.request import WakeRequest
 from windgauge.analyses.wake.result import Deflection
 from windgauge.analyses.wake.shape import Shape
+from windgauge.analyses.wake.steering import steered_sides, usual_offset_deg
 from windgauge.data.errors import InputError
 
-STEP_DEG, STEERED_DEG, SPEED_WINDOW_MS = 5, 5, 2.0
-MIN_ROWS, ON_WAKE_ROWS, LEAST_DEPTH = 100, 30, 0.05
-SHAPE_SHARE = 0.1  # of the deflection, allowed for a wake that is no exact bell
+# Which records the shape is fitted to.
+SPEED_WINDOW_MS = 2.0  # either side of the wind speed that was asked for
+INNER_SECTOR_SHARE = 0.8  # the table was cut by the raw direction, which biases its edges
+MIN_ROWS = 100
+USUAL_TURBULENCE_QUANTILES = (0.05, 0.95)  # outside them the shape would be extrapolated
+
+# What counts as a wake.
+WIDTHS_PER_HALF_SECTOR = 3  # for the fit's first guess
+MIN_DEPTH = 0.05  # the share of power lost
+MAX_CENTRE_SHARE = 0.7  # of the half sector; a dip further out lacks one of its flanks
+
+# Which vane angles are reported.
+VANE_STEP_DEG = 5
+VANE_LIMIT_DEG = 50
+MIN_VANE_ROWS = 50  # within half a step of the angle
+MIN_ON_WAKE_ROWS = 30  # of those, within one width of the wake's centre
+
+# The interval's allowances, besides sampling.
+CALIBRATION_SHARE = 0.5  # of what calibration changed, which may itself be wrong
+SHAPE_SHARE = 0.1  # of the deflection, for a wake that is no exact bell
 
 
 @dataclass(frozen=True)
 class Sweep:
+    """The fitted wake, and what it gives at each vane angle."""
+
     shape: Shape
-    rows: pl.DataFrame
-    turbulence: float | None
+    rows: pl.DataFrame  # what the shape was fitted to
+    turbulence: float | None  # the intensity that it is for, where the data have one
     steered: bool
-    by_vane: list[Deflection]
+    by_vane: list[Deflection]  # 0° first, and then outwards on each steered side
     warnings: list[str]
 
 
-def diameters(pair: Pair, angle_deg: float) -> float:
-    return float(pair.spacing_diameters * np.sin(np.radians(angle_deg)))
-
-
 def sweep(table: WakeTable, pair: Pair, request: WakeRequest) -> Sweep:
-    near = table.rows.filter(
-        (pl.col("wind_speed_ms") - request.wind_speed_ms).abs() <= SPEED_WINDOW_MS,
-        pl.col("calibrated_off_deg").abs() <= 0.8 * pair.half_sector_deg,
-    )
-    if len(near) < MIN_ROWS or near["time"].dt.date().n_unique() < MIN_DAYS:
-        raise InputError(
-            f"There is too little wind from the sector near {request.wind_speed_ms:g} m/s: "
-            f"{len(near)} records. Load more data, or give a --wind-speed nearer to the usual "
-            f"{np.median(table.rows['wind_speed_ms'].to_numpy()):.0f} m/s."
-        )
-    turbulence, warnings = _turbulence(near, request)
-    sides = _steered_sides(near)
+    """Fit the wake near the requested wind speed, and read its centre at each vane angle.
 
-    def fit(off: str, yaw: str) -> tuple[Shape, pl.DataFrame]:
-        rows = near.select(
+    Raises InputError if too few records lie near that speed, or if they show no wake.
+    """
+    nearby = _near_wind_speed(table, pair, request.wind_speed_ms)
+    turbulence, warnings = _usual_turbulence(nearby, request.turbulence)
+    sides = steered_sides(nearby)
+
+    def fit(direction_column: str, yaw_column: str) -> tuple[Shape, pl.DataFrame]:
+        relative_turbulence: pl.Expr | float = 0.0
+        if turbulence:
+            relative_turbulence = (pl.col("turbulence") / turbulence - 1).clip(-1, 1)
+        rows = nearby.select(
             "time",
             "log_ratio",
-            off=off,
-            yaw=yaw if sides else 0.0,
-            speed=(pl.col("wind_speed_ms") - request.wind_speed_ms) / SPEED_WINDOW_MS,
-            turbulence=(pl.col("turbulence") / turbulence - 1).clip(-1, 1) if turbulence else 0.0,
+            off_deg=direction_column,
+            yaw_deg=yaw_column if sides else 0.0,
+            relative_speed=(pl.col("wind_speed_ms") - request.wind_speed_ms) / SPEED_WINDOW_MS,
+            relative_turbulence=relative_turbulence,
         )
-        terms = len(sides) + 1 if sides else 0
-        return Shape.fitted(rows, yaw_terms=terms, width_deg=pair.half_sector_deg / 3), rows
+        yaw_terms = len(sides) + 1 if sides else 0
+        width_deg = pair.half_sector_deg / WIDTHS_PER_HALF_SECTOR
+        return Shape.fitted(rows, yaw_terms=yaw_terms, width_deg=width_deg), rows
 
     shape, rows = fit("calibrated_off_deg", "calibrated_yaw_deg")
-    if shape.depth < LEAST_DEPTH or abs(shape.centre_deg) > 0.7 * pair.half_sector_deg:
-        raise InputError(
-            f"No wake of {pair.upstream} shows at {pair.downstream} near {pair.bearing_deg:.0f}°. "
-            "Check the turbine list's positions, the compasses, and --wind-speed."
-        )
-    raw = fit("off_deg", next(iter(table.yaw_features.values())))[0] if sides else shape
-    by_vane = [_deflection(0, shape, raw, pair, rows)]
+    _require_wake(shape, pair)
+    uncalibrated = shape
+    if sides:
+        best_yaw_column = next(iter(table.yaw_features.values()))
+        uncalibrated, _ = fit("off_deg", best_yaw_column)
+
+    vanes_deg = [0]
     for side in sides:
-        for vane in range(side * STEP_DEG, side * 50, side * STEP_DEG):
-            if _is_covered(vane, shape, rows) and abs(vane) <= _reach_deg(near, side):
-                by_vane.append(_deflection(vane, shape, raw, pair, rows))
-    if len(by_vane) == 1:
+        # Vane angles past those that were meant are gusts, and say nothing of a held yaw.
+        reach_deg = usual_offset_deg(nearby, side) + VANE_STEP_DEG / 2
+        for size_deg in range(VANE_STEP_DEG, VANE_LIMIT_DEG, VANE_STEP_DEG):
+            if size_deg <= reach_deg and _is_covered(side * size_deg, shape, rows):
+                vanes_deg.append(side * size_deg)
+    if len(vanes_deg) == 1:
         cause = (
             "too few steered records lie on the wake" if sides else f"{pair.upstream} never steered"
         )
         warnings.append(f"Deflection cannot be measured: {cause}.")
+    by_vane = [_deflection(vane_deg, shape, uncalibrated, pair, rows) for vane_deg in vanes_deg]
     return Sweep(shape, rows, turbulence, bool(sides), by_vane, warnings)
 
 
-def _turbulence(near: pl.DataFrame, request: WakeRequest) -> tuple[float | None, list[str]]:
-    if "turbulence" not in near:
+def rows_at_vane(vane_deg: float, rows: pl.DataFrame) -> pl.DataFrame:
+    """Those of a sweep's rows whose yaw is within half a step of this vane angle."""
+    return rows.filter((pl.col("yaw_deg") - vane_deg).abs() <= VANE_STEP_DEG / 2)
+
+
+def _near_wind_speed(table: WakeTable, pair: Pair, wind_speed_ms: float) -> pl.DataFrame:
+    rows = table.rows.filter(
+        (pl.col("wind_speed_ms") - wind_speed_ms).abs() <= SPEED_WINDOW_MS,
+        pl.col("calibrated_off_deg").abs() <= INNER_SECTOR_SHARE * pair.half_sector_deg,
+    )
+    if len(rows) < MIN_ROWS or rows["time"].dt.date().n_unique() < MIN_DAYS:
+        usual_ms = np.median(table.rows["wind_speed_ms"].to_numpy())
+        raise InputError(
+            f"There is too little wind from the sector near {wind_speed_ms:g} m/s: "
+            f"{len(rows)} records. Load more data, or give a --wind-speed nearer to the usual "
+            f"{usual_ms:.0f} m/s."
+        )
+    return rows
+
+
+def _usual_turbulence(rows: pl.DataFrame, requested: float) -> tuple[float | None, list[str]]:
+    """The intensity nearest to the requested one that is not rare in these rows; and warnings."""
+    if "turbulence" not in rows:
         return None, []
-    nearest = float(
-        np.clip(request.turbulence, *np.quantile(near["turbulence"].to_numpy(), [0.05, 0.95]))
-    )
-    moved = (
-        f"A turbulence of {request.turbulence:g} is rare here, so the sweep is at {nearest:.3f}."
-    )
-    return nearest, [moved] * (nearest != request.turbulence)
-
-
-def _intent(near: pl.DataFrame) -> pl.Series:
-    """The yaw that was meant: the target, or else what the vane held for half an hour."""
-    if "target_deg" in near and (near["target_deg"].abs() >= STEERED_DEG).any():
-        return near["target_deg"]
-    yaw = pl.col("calibrated_yaw_deg")
-    held = yaw.rolling_median_by("time", "40m", min_samples=3).fill_null(0)
-    return near.select(pl.when(held.abs() >= 2 * STEERED_DEG).then(held).otherwise(0.0)).to_series()
-
-
-def _steered_sides(near: pl.DataFrame) -> list[int]:
-    """In the vane's sign, which need not be the target's."""
-    if "calibrated_yaw_deg" not in near:
-        return []
-    is_meant, yaw = _intent(near).abs() >= STEERED_DEG, near["calibrated_yaw_deg"]
-    least = max(0.04 * len(near), MIN_ROWS / 2)
-    return [
-        side for side in (1, -1) if int((is_meant & (side * yaw >= 2 * STEERED_DEG)).sum()) >= least
+    lowest, highest = np.quantile(rows["turbulence"].to_numpy(), USUAL_TURBULENCE_QUANTILES)
+    nearest = float(np.clip(requested, lowest, highest))
+    if nearest == requested:
+        return nearest, []
+    return nearest, [
+        f"A turbulence of {requested:g} is rare here, so the sweep is at {nearest:.3f}."
     ]
 
 
-def _reach_deg(near: pl.DataFrame, side: int) -> float:
-    """Vane angles past those that were meant are gusts, and say nothing of a held yaw."""
-    meant = _intent(near).abs().filter(side * near["calibrated_yaw_deg"] >= STEERED_DEG)
-    return float(np.quantile(meant.filter(meant >= STEERED_DEG).to_numpy(), 0.75)) + STEP_DEG / 2
-
-
-def _around(vane_deg: float, rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.filter((pl.col("yaw") - vane_deg).abs() <= STEP_DEG / 2)
+def _require_wake(shape: Shape, pair: Pair) -> None:
+    if shape.depth < MIN_DEPTH or abs(shape.centre_deg) > MAX_CENTRE_SHARE * pair.half_sector_deg:
+        raise InputError(
+            f"No wake of {pair.upstream} shows at {pair.downstream} near {pair.bearing_deg:.0f}°. "
+            "Check the turbine list's positions, the compasses, and --wind-speed."
+        )
 
 
 def _is_covered(vane_deg: float, shape: Shape, rows: pl.DataFrame) -> bool:
-    own = _around(vane_deg, rows)
-    across = (
-        own["off"].to_numpy() - shape.centre_deg - shape.shift_deg(vane_deg)[0]
-    ) / shape.width_deg
-    return len(own) >= MIN_ROWS / 2 and (np.abs(across) < 1).sum() >= ON_WAKE_ROWS
+    """Whether enough records had this vane angle, and enough of those lay on the wake."""
+    off_deg = rows_at_vane(vane_deg, rows)["off_deg"].to_numpy()
+    from_centre_deg = off_deg - shape.centre_deg - shape.shift_deg(vane_deg)
+    is_on_wake = np.abs(from_centre_deg / shape.width_deg) < 1
+    return len(off_deg) >= MIN_VANE_ROWS and int(is_on_wake.sum()) >= MIN_ON_WAKE_ROWS
 
 
 def _deflection(
-    vane_deg: float, shape: Shape, raw: Shape, pair: Pair, rows: pl.DataFrame
+    vane_deg: float, shape: Shape, uncalibrated: Shape, pair: Pair, rows: pl.DataFrame
 ) -> Deflection:
-    """The interval joins sampling, half of what calibration changed, and a share for the shape."""
-    shift, sampling = shape.shift_deg(vane_deg)
-    doubt = float(
-        np.linalg.norm([sampling, (shift - raw.shift_deg(vane_deg)[0]) / 2, SHAPE_SHARE * shift])
-    )
+    """The deflection at one vane angle. Its interval adds three uncertainties in quadrature."""
+    shift_deg = shape.shift_deg(vane_deg)
+    sampling_deg = shape.shift_half_width_deg(vane_deg)
+    calibration_deg = CALIBRATION_SHARE * (shift_deg - uncalibrated.shift_deg(vane_deg))
+    misshape_deg = SHAPE_SHARE * shift_deg
+    half_width_deg = float(np.linalg.norm([sampling_deg, calibration_deg, misshape_deg]))
+    deflection_deg = abs(shift_deg)
     return Deflection(
         vane_deg=vane_deg,
-        centre_deg=(pair.bearing_deg + shape.centre_deg + shift) % 360,
-        deflection_deg=abs(shift),
-        deflection_diameters=diameters(pair, abs(shift)),
+        centre_deg=(pair.bearing_deg + shape.centre_deg + shift_deg) % 360,
+        deflection_deg=deflection_deg,
+        deflection_diameters=pair.sideways_diameters(deflection_deg),
         interval_diameters=(
-            diameters(pair, max(abs(shift) - doubt, 0)),
-            diameters(pair, abs(shift) + doubt),
+            pair.sideways_diameters(max(deflection_deg - half_width_deg, 0)),
+            pair.sideways_diameters(deflection_deg + half_width_deg),
         ),
-        records=len(_around(vane_deg, rows)),
+        records=len(rows_at_vane(vane_deg, rows)),
     )

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import polars as pl
 
-from windgauge.analyses.weather_power import features
+from windgauge.analyses.weather_power.features import step_of, with_features
 from windgauge.analyses.weather_power.study import FARM
 from windgauge.data.errors import listed
 from windgauge.modelling.parts import PartsModel
@@ -14,16 +14,22 @@ READER = WeatherFile  # of the file that `windgauge predict` is given
 
 
 def predict(model: PartsModel, weather: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
-    """The farm's power at each time of a weather file; and warnings."""
-    settings, rows = model.manifest.settings, features.with_features(weather)
-    rows, lacking = model.filled(FARM, rows)
-    warnings = [f"The file gives no {listed(lacking)}; usual values stand in."] * bool(lacking)
-    if (step := features.step_of(rows) / timedelta(minutes=1)) != settings["step_minutes"]:
+    """The farm's power at each time of a weather file; and warnings.
+
+    The table has `time`, `power_kw`, `p10_kw`, `p50_kw` and `p90_kw`, all kept within the range
+    of power that the model was trained on. Only the wind speed is required.
+    """
+    settings = model.manifest.settings
+    rows, absent_features = model.filled(FARM, with_features(weather))
+    warnings = []
+    if absent_features:
+        warnings.append(f"The file gives no {listed(absent_features)}; usual values stand in.")
+    step_minutes = step_of(rows) / timedelta(minutes=1)
+    if step_minutes != settings["step_minutes"]:
         warnings.append(
-            f"The file's step is {step:g} minutes and the model's {settings['step_minutes']:g}, so "
-            "P10 to P90 may be too wide or too narrow."
+            f"The file's step is {step_minutes:g} minutes and the model's "
+            f"{settings['step_minutes']:g}, so P10 to P90 may be too wide or too narrow."
         )
-    predicted = model.predict(FARM, rows).select(
-        pl.all().clip(settings["least_kw"], settings["most_kw"])
-    )
+    within_range = pl.all().clip(settings["least_kw"], settings["most_kw"])
+    predicted = model.predict(FARM, rows).select(within_range)
     return rows.select("time", *predicted), warnings

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from windgauge.config.options import Request
 
-ON_SITE = "on-site"
+ON_SITE = "on-site"  # the source that is the turbines' own anemometers
 
 
 class WeatherPowerRequest(Request):
@@ -15,4 +15,5 @@ class WeatherPowerRequest(Request):
     boosting_rounds: int = Field(10, ge=1, le=1000, description="Of AdaBoost; the paper has 100.")
 
     def label(self) -> str:
+        """The source, if one was named, and the effort, as a run's name shows them."""
         return " · ".join(filter(None, [self.source, self.effort]))

@@ -1,4 +1,4 @@
-"""The candidates, and the answer from their searches."""
+"""The answer from the models' searches: their scores, and the best one with its band."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -8,155 +8,116 @@ import numpy as np
 import polars as pl
 from sklearn.preprocessing import StandardScaler
 
-from windgauge.analyses.weather_power import evaluation, features
 from windgauge.analyses.weather_power.clusterings import cluster_count
-from windgauge.analyses.weather_power.ensembles import CLUSTERINGS
-from windgauge.analyses.weather_power.request import ON_SITE, WeatherPowerRequest
+from windgauge.analyses.weather_power.comparison import Comparison
+from windgauge.analyses.weather_power.evaluation import errors_by, friedman_p, tukey_intervals
+from windgauge.analyses.weather_power.features import step_of
 from windgauge.analyses.weather_power.result import Clusters, ModelScore, Score, WeatherPowerResult
-from windgauge.data.errors import InputError, listed
+from windgauge.data.answer import Interval
+from windgauge.data.arrays import Floats
 from windgauge.modelling.bands import coverage
-from windgauge.modelling.effort import EFFORTS
 from windgauge.modelling.parts import PartsModel
-from windgauge.modelling.recipes import Params
-from windgauge.modelling.search import Candidate, Search, require_any
-from windgauge.modelling.table_problem import Design, Subject, TableProblem
+from windgauge.modelling.search import Search, require_any
 
-FARM = "farm"
-TIME = pl.col("time")
-QUARTER, YEAR = pl.format("{}-Q{}", TIME.dt.year(), TIME.dt.quarter()), TIME.dt.strftime("%Y")
-
-
-@dataclass(frozen=True)
-class Comparison:
-    rows: pl.DataFrame
-    source: str
-    offset_hours: int
-    problem: TableProblem
-    candidates: list[Candidate]
-    warnings: list[str]
+FARM = "farm"  # the name of the stored model's only part
+YEAR = pl.col("time").dt.strftime("%Y")
+QUARTER = pl.format("{}-Q{}", pl.col("time").dt.year(), pl.col("time").dt.quarter())
+ISO_WEEK = pl.col("time").dt.strftime("%G-%V")
+MIN_QUARTERS = 4  # to serve as the statistical tests' blocks; with fewer, weeks do
 
 
 @dataclass(frozen=True)
 class WeatherPowerStudy:
+    """The result, the model to register, and the predictions that the report draws."""
+
     result: WeatherPowerResult
     model: PartsModel
     held_out: pl.DataFrame  # time, power_kw, and the best model's predicted, p10_kw and p90_kw
 
 
-def prepare(farm: pl.DataFrame, weather: pl.DataFrame, request: WeatherPowerRequest) -> Comparison:
-    source, weather, warnings = _chosen(farm, weather, request)
-    rows = features.lined_up(weather, farm)
-    features.require_overlap(rows, weather, farm)
-    if not rows["power_kw"].to_numpy().mean() > 0:
-        raise InputError("The farm made no power in that period. Choose another.")
-    present = [
-        c for c in (*features.PAPER, "cosine", "previous_ms") if rows[c].count() >= 0.7 * len(rows)
-    ]
-    rows = rows.select("time", "power_kw", *present).drop_nulls()
-    offset = 0 if source == ON_SITE else features.clock_offset_hours(weather, farm)
-    if offset:
-        warnings.append(
-            f"The weather's clock seems {abs(offset)} hour{'s' * (abs(offset) > 1)} "
-            f"{'ahead of' if offset > 0 else 'behind'} the SCADA's. Check the timezone under "
-            "[reading] and [weather_reading] in site.toml."
-        )
-    if weather["wind_speed_std_ms"].count() <= len(weather) / 2:
-        warnings.append(
-            f"The weather has no standard deviations, so those of its last "
-            f"{features.TRAILING_RECORDS} records stand in."
-        )
-    paper, rounds = (
-        tuple(c for c in features.PAPER if c in present),
-        {"rounds": request.boosting_rounds},
-    )
-    models: dict[str, tuple[str, Params]] = {
-        "linear": ("linear", {}),
-        "lightgbm": ("boosted_bins", {}),
-    }
-    if request.all_models or request.effort == "thorough":
-        models["adaboost_trees"] = "adaboost_trees", {}
-        models = {"stack": ("stack", rounds), **models}  # the slowest starts first
-        models |= {
-            "neural_network": ("small_network", {}),
-            "boosted_forests": ("boosted_forests", rounds),
-        }
-        models |= {name: ("layered", {"clustering": name, **rounds}) for name in CLUSTERINGS}
-    designs: dict[Subject, Design] = {
-        (name,): Design(rows, tuple(present) if name == "lightgbm" else paper, "power_kw")
-        for name in models
-    }
-    problem = TableProblem(designs, EFFORTS[request.effort], request.seed, keeps_predictions=True)
-    candidates = [problem.candidate((name,), *model) for name, model in models.items()]
-    return Comparison(rows, source, offset, problem, candidates, warnings)
-
-
-def _chosen(
-    farm: pl.DataFrame, weather: pl.DataFrame, request: WeatherPowerRequest
-) -> tuple[str, pl.DataFrame, list[str]]:
-    sources = weather["source"].unique().sort().to_list()
-    fitting = [
-        name for name in (*sources, ON_SITE) if (request.source or "").lower() in name.lower()
-    ]
-    if not fitting:
-        raise InputError(
-            f"--source {request.source!r} is unknown. Choose from: {listed([*sources, ON_SITE])}."
-        )
-    if (source := fitting[0]) != ON_SITE:
-        others = f"The weather is {source}. --source chooses among {listed(sources)}."
-        return source, weather.filter(source=source).sort("time"), [others] * (len(fitting) > 2)
-    if not len(own := farm.drop_nulls("wind_speed_ms")):
-        raise InputError(
-            "The site has no wind speed and no weather file. Name one as weather under [data] in "
-            "site.toml (or init's --weather), and run ingest."
-        )
-    return source, own, ["No weather file was used: the wind is from the farm's own anemometers."]
-
-
 def conclude(comparison: Comparison, searches: Sequence[Search]) -> WeatherPowerStudy:
-    problem, rows = comparison.problem, comparison.rows
-    searches = sorted(require_any(searches), key=lambda search: search.held_out.mae)
-    predictions = [problem.held_out(search)[0] for search in searches]
-    block = QUARTER if rows.select(QUARTER).n_unique() >= 4 else TIME.dt.strftime("%G-%V")
-    errors = np.array(
-        [evaluation.errors_by(rows, p, block)["nmae"].to_numpy() for p in predictions]
-    )
-    mean_kw, models = rows["power_kw"].to_numpy().mean(), {}
-    for search, predicted, tukey in zip(
-        searches, predictions, evaluation.tukey_intervals(errors, 0), strict=True
-    ):
-        periods = pl.concat(
-            evaluation.errors_by(rows, predicted, period) for period in (QUARTER, YEAR)
-        )
-        models[search.candidate.subject[0]] = ModelScore(
-            nmae=search.held_out.mae / mean_kw,
-            nrmse=search.held_out.rmse / mean_kw,
-            fit_seconds=sum(stage.fit_seconds for stage in search.stages.values()) / problem.final,
-            by_period={period: Score(nmae=a, nrmse=b) for period, a, b in periods.iter_rows()},
-            tukey_interval_pct=tukey,
-        )
-    paper, clusters = problem.designs["linear",].rows(), None
-    if "stack" in models:
-        clusters = Clusters(
-            **asdict(cluster_count(StandardScaler().fit_transform(paper.features), problem.seed))
-        )
-    step_minutes = features.step_of(rows) / timedelta(minutes=1)
+    """Rank the models by held-out mean absolute error, test their differences, keep the best."""
+    problem = comparison.problem
+    rows = comparison.rows
+    best_first = sorted(require_any(searches), key=lambda search: search.held_out.mae)
+    best = best_first[0]
+    best_kw, folds = problem.held_out(best)
+    scores, friedman_p_value = _score_models(comparison, best_first)
+
+    # The linear model is in every comparison, and has just the paper's features.
+    paper_rows = problem.designs[("linear",)].rows()
+    measured_kw = paper_rows.target
+    clusters = None
+    if "stack" in scores:
+        points = StandardScaler().fit_transform(paper_rows.features)
+        clusters = Clusters(**asdict(cluster_count(points, problem.seed)))
+
+    step_minutes = step_of(rows) / timedelta(minutes=1)
+    [best_name] = best.candidate.subject
     result = WeatherPowerResult(
         source=comparison.source,
         step_minutes=step_minutes,
-        features=list(problem.designs[searches[0].candidate.subject].columns),
+        features=list(problem.designs[best.candidate.subject].columns),
         rows_used=len(rows),
-        models=models,
-        best=searches[0].candidate.subject[0],
-        band_coverage=coverage(predictions[0], paper.target, problem.held_out(searches[0])[1]),
-        friedman_p=evaluation.friedman_p(errors),
+        models=scores,
+        best=best_name,
+        band_coverage=coverage(best_kw, measured_kw, folds),
+        friedman_p=friedman_p_value,
         clock_offset_hours=comparison.offset_hours,
         clusters=clusters,
         warnings=comparison.warnings,
     )
-    limits = {"least_kw": paper.target.min(), "most_kw": paper.target.max()}
-    model = PartsModel.of(problem, {FARM: searches[0]}, step_minutes=step_minutes, **limits)
+
+    # No band may leave the range of power that the farm has made.
+    least_kw = measured_kw.min()
+    most_kw = measured_kw.max()
+    model = PartsModel.of(
+        problem, {FARM: best}, step_minutes=step_minutes, least_kw=least_kw, most_kw=most_kw
+    )
     band = model.manifest.parts[FARM].band
     assert band
-    low, _, high = band.around(predictions[0]).T.clip(*limits.values())
-    held_out = rows.select("time", "power_kw", predicted=predictions[0], p10_kw=low, p90_kw=high)
+    p10_kw, _, p90_kw = band.around(best_kw).T.clip(least_kw, most_kw)
+    held_out = rows.select("time", "power_kw", predicted=best_kw, p10_kw=p10_kw, p90_kw=p90_kw)
     return WeatherPowerStudy(result, model, held_out)
+
+
+def _score_models(
+    comparison: Comparison, best_first: Sequence[Search]
+) -> tuple[dict[str, ModelScore], float | None]:
+    """Each model's score, by its name; and the p-value of Friedman's test that all are alike."""
+    rows = comparison.rows
+    block = QUARTER if rows.select(QUARTER).n_unique() >= MIN_QUARTERS else ISO_WEEK
+    predictions_kw = []
+    block_nmaes = []
+    for search in best_first:
+        predicted_kw, _ = comparison.problem.held_out(search)
+        predictions_kw.append(predicted_kw)
+        block_nmaes.append(errors_by(rows, predicted_kw, block)["nmae"].to_numpy())
+    errors = np.array(block_nmaes)  # (models, blocks)
+    intervals_pct = tukey_intervals(errors, best=0)
+
+    scores = {}
+    for search, predicted_kw, interval in zip(
+        best_first, predictions_kw, intervals_pct, strict=True
+    ):
+        [name] = search.candidate.subject
+        scores[name] = _model_score(comparison, search, predicted_kw, interval)
+    return scores, friedman_p(errors)
+
+
+def _model_score(
+    comparison: Comparison, search: Search, predicted_kw: Floats, interval_pct: Interval | None
+) -> ModelScore:
+    rows = comparison.rows
+    mean_kw = rows["power_kw"].to_numpy().mean()
+    periods = pl.concat(errors_by(rows, predicted_kw, period) for period in (QUARTER, YEAR))
+    total_fit_seconds = sum(stage.fit_seconds for stage in search.stages.values())
+    return ModelScore(
+        nmae=search.held_out.mae / mean_kw,
+        nrmse=search.held_out.rmse / mean_kw,
+        fit_seconds=total_fit_seconds / comparison.problem.effort.outer_folds,
+        by_period={
+            period: Score(nmae=nmae, nrmse=nrmse) for period, nmae, nrmse in periods.iter_rows()
+        },
+        tukey_interval_pct=interval_pct,
+    )
