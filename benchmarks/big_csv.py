@@ -20,7 +20,7 @@ with duckdb.connect(sys.argv[1]) as db:
     print(db.execute("CREATE TABLE scada AS FROM read_csv(?)", [sys.argv[2]]).fetchone()[0])"""
 OURS = """import sys, pathlib
 from windgauge.readers.options import ReadingOptions
-from windgauge.readers.scada import ScadaFile
+from windgauge.readers.kinds.scada import ScadaFile
 from windgauge.warehouse.raw import load_file
 warehouse, file = map(pathlib.Path, sys.argv[1:])
 print(load_file(warehouse, file, ScadaFile(file, ReadingOptions()).batches(), ""))"""

@@ -12,7 +12,7 @@ from windgauge.analyses.controls.problem import prepare
 from windgauge.analyses.controls.request import ControlsRequest
 from windgauge.analyses.controls.screen import screen
 from windgauge.modelling.imputer import Imputer
-from windgauge.warehouse.snapshots import power_matrix
+from windgauge.warehouse.snapshots import Snapshots
 
 K = 7
 LOOPED_SETS = 1500  # enough to time the loop, which would take days over every set
@@ -21,7 +21,9 @@ TARGET_RATIO = 100_000
 
 def main() -> None:
     """Print both rates, and how far the two disagree on the best set, as JSON."""
-    matrix = prepare(power_matrix(warehouse_of("farm52"), None, None), ControlsRequest(k=K)).matrix
+    matrix = prepare(
+        Snapshots(warehouse_of("farm52")).power_matrix(None, None), ControlsRequest(k=K)
+    ).matrix
     power = Imputer().fit_transform(matrix.power_kw)  # both sides get the same gap-free rows
     turbines = range(power.shape[1])
     total = power.sum(axis=1)

@@ -56,6 +56,7 @@ def test_real_farms_need_no_options(real_data):
         return inspect_file(real_data / name, ReadingOptions())
 
     engie = inspected("exports/la_haute_borne_10rows.csv")
+    assert engie.mean_wind_speed_ms == pytest.approx(3.944)  # and not the first sensor's minimum
     assert (engie.rows, engie.turbines, round(engie.mean_power_kw, 3)) == (10, 2, 81.032)
     assert engie.columns["wind_speed_std_ms"] == "Ws_std"
     kelmarsh = inspected("kelmarsh/kelmarsh_02.xlsx")

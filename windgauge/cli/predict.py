@@ -16,7 +16,7 @@ from windgauge.runtime.workspace import Site
 def predict(
     site: SiteArgument,
     analysis: Annotated[
-        str, typer.Argument(help="Whose model: controls, curves or weather-power.")
+        str, typer.Argument(help="The analysis that registered the model, such as curves.")
     ],
     file: Annotated[Path, typer.Argument(help="Records, read with the site's settings.")],
     output: Annotated[Path | None, typer.Option(help="Write the CSV here.")] = None,

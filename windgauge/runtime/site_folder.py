@@ -15,7 +15,7 @@ from windgauge.runtime.workspace import Site
 # The names that windgauge gives to what it writes, relative to the site's folder. Only these are
 # ever deleted, so the user's exports are safe even where site.toml cannot say which they are.
 OWN_NAMES = (
-    r"site\.toml",
+    r"site\.(toml|lock)",
     r"index\.html",
     r"warehouse\.lock",
     r"(new-)?warehouse(\.format-\d+\.backup)?\.(duckdb|duckdb\.wal|part)",

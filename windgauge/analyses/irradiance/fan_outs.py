@@ -99,7 +99,7 @@ def _station_against_station(plan: Plan, most_rows: int) -> dict[Subject, Split]
     test = plan.where(IS_COMPARED, ~plan.is_early)
     splits: dict[Subject, Split] = {}
     for station in plan.network.stations:
-        train = plan.where(IS_COMPARED, plan.is_early, station == STATION, most=most_rows)
+        train = plan.where(IS_COMPARED, plan.is_early, STATION.eq(station), most=most_rows)
         if len(train) >= MIN_TRAINING_ROWS:
             splits[TRAINED_AT, station] = Split(plan.thesis_columns, train, test, group="place")
     return splits

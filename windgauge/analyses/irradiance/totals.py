@@ -15,7 +15,9 @@ MIN_MEASURED_SHARE = 0.95  # of a month's hours, for its measured total to be wo
 
 def daytime_mean(hours: pl.DataFrame, column: str) -> float:
     """The column's mean over hours 8 to 20, with each calendar month weighted alike."""
-    by_month = hours.filter("scored").group_by(TIME.dt.month()).agg(pl.mean(column))
+    by_month = (
+        hours.filter("scored").group_by(TIME.dt.month(), maintain_order=True).agg(pl.mean(column))
+    )
     return float(np.nanmean(by_month[column].to_numpy()))
 
 
@@ -44,7 +46,7 @@ def monthly_sums(hours: pl.DataFrame) -> pl.DataFrame:
 
 def mean_year(months: pl.DataFrame, margins: Margins) -> Total | None:
     """The sum of each calendar month's mean, or None unless all twelve are there."""
-    calendar_months = months.group_by(TIME.dt.month()).mean()
+    calendar_months = months.group_by(TIME.dt.month(), maintain_order=True).mean()
     if len(calendar_months) < MONTHS_IN_YEAR:
         return None
     return _total(calendar_months, margins)

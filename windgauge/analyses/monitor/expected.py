@@ -96,6 +96,7 @@ class Reference:
         last_bins_kw = curve.power_[-PLATEAU_BINS:]
         if last_bins_kw[-1] > PLATEAU_RISE * last_bins_kw[0]:
             expected_kw[speed_ms > curve.speed_[-1] + BIN_WIDTH_MS] = np.nan
+        is_inlier &= np.isfinite(expected_kw)
         return self._corrected_by_sector(expected_kw, power_kw, is_inlier, curve.power_.max())
 
     def by_neighbours(self, turbine: int) -> Floats:

@@ -54,7 +54,7 @@ def calibrated(
 
     residual_deg = _regression_residual(misalignment_deg, upstream, usable)
     error_deg = _expected_compass_error(residual_deg, compasses_deg, direction_deg, usable)
-    yaw_deg = misalignment_deg - error_deg
+    yaw_deg: Floats = misalignment_deg - error_deg
     if np.isfinite(upstream.vane_deg[usable]).mean() > MIN_VANE_SHARE:
         yaw_deg = _on_vane_scale(yaw_deg, misalignment_deg, upstream.vane_deg, usable)
     else:

@@ -84,7 +84,7 @@ class LayeredEnsemble(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         for cluster in self.kept_:
             rows = kept_labels == cluster
             model = boosted_forests(self.rounds, self.random_state)
-            self.models_[cluster] = model.fit(features[rows], target[rows])
+            self.models_[int(cluster)] = model.fit(features[rows], target[rows])
         return self
 
     def predict(self, X: Floats) -> Floats:

@@ -21,6 +21,7 @@ USUAL = 1
 WEAK = 2
 ENERGY = 3  # stands in for power
 LONGEST_HEADING = 200
+SENSORS_MINIMUM = re.compile(r"[^\W\d]\d min$")  # Ws1_min is no mean over one minute
 BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 TRAILING_ZONE = re.compile(r"(?i)[\s_]*((?:utc|gmt)(?:\s*[+-]\s*[\d:]+)?|(?<![a-z])ce?s?t)\s*$")
 CLOCK_PATTERN = re.compile(r"(?i)(?:local(?: time)?|[dmyhsjt]{1,4}(?:[\W_]+[dmyhsjt]{1,4})*|)")
@@ -186,6 +187,8 @@ class Vocabulary:
             return " " if note.strip() in stated_units or note.isdigit() else bracket[0]
 
         words = tokens(BRACKETS.sub(without_unit_or_counter, heading))
+        if SENSORS_MINIMUM.search(" ".join(words)):
+            return None
         telling_words = [word for word in words if word not in self._neutral]
         for text in dict.fromkeys(["".join(words), "".join(telling_words)]):
             for stem, suffix_unit, is_deviation in self._stems(text):

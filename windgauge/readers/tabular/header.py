@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import accumulate, dropwhile, zip_longest
+from itertools import dropwhile, zip_longest
 
 from windgauge.data.arrays import fingerprint
 from windgauge.readers.formats.sheet import Cells
@@ -113,7 +113,9 @@ def _candidates(head: Cells) -> Iterator[tuple[int, int, list[str]]]:
 
 def _two_level_headings(upper: list[str], lower: list[str]) -> list[str]:
     """Join two rows. An upper cell also covers the blanks to its right, as a merged cell does."""
-    spread = list(accumulate(upper, lambda left, cell: cell or left))
+    spread: list[str] = []
+    for cell in upper:
+        spread.append(cell or (spread[-1] if spread else ""))
     spread += spread[-1:] * (len(lower) - len(spread))
     headings = _joined(spread, lower, WITH_TURBINE)
     headings[0] = lower[0] or upper[0]
