@@ -13,6 +13,7 @@ from windgauge.runtime.progress import bar
 from windgauge.runtime.site_use import in_use
 from windgauge.runtime.workspace import Site
 from windgauge.tasks.backfill import Backfilled, find_partitions, finish, inputs_of, recompute
+from windgauge.tasks.ingest import merge_records, survey_states
 from windgauge.tasks.tracked import conclude, tracking_job
 
 
@@ -28,6 +29,8 @@ def backfill(
     settings = place.settings()
     with in_use(place):
         loads, _ = load_changes(place, settings)
+        merge_records(place, settings)
+        survey_states(place, settings)
         inputs = inputs_of(place, settings)
     name = f"backfill {start} to {end}"
     with tracking_job(

@@ -22,8 +22,10 @@ from windgauge.tasks.ingest import (
     load_file,
     load_turbines,
     match_logs,
+    merge_records,
     stale_months,
     summarise,
+    survey_states,
 )
 
 Again = Annotated[list[str] | None, Field(description="Forgotten files to load after all.")]
@@ -37,6 +39,8 @@ def ingest(site: SiteName, again: Again = None) -> Ingested:
     built: list[date] = []
     with watched(place):
         loads, warnings = load_changes(place, settings, again or [])
+        merge_records(place, settings)
+        survey_states(place, settings)
         if stale_months(place, settings):
             built = _rebuild(place, settings)
         return summarise(place, loads, built, warnings)

@@ -57,7 +57,6 @@ def inputs_of(site: Site, settings: SiteSettings) -> str:
 @step("find partitions")
 def find_partitions(site: Site, period: BackfillPeriod) -> list[tuple[date, date]]:
     """The period's part of each month that any file has touched."""
-    months.settle_grid(site.warehouse_file, site.settings().cleaning)
     return [
         (max(month, period.start), min(next_month(month), period.end))
         for month in months.known_months(site.warehouse_file)

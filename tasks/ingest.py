@@ -10,6 +10,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from windgauge.config.earlier_reading import recovered
+from windgauge.config.options import as_moment
 from windgauge.config.site_settings import SiteSettings
 from windgauge.config.sources import options_for, reading_fingerprint, site_files, site_turbines
 from windgauge.data.errors import InputError, listed
@@ -22,7 +23,9 @@ from windgauge.runtime.workspace import Site
 from windgauge.tasks.front_page import write_front_page
 from windgauge.tasks.step import step
 from windgauge.warehouse import checkpoints, corrections, loading, months, raw, results
+from windgauge.warehouse.merging import merge_stale_months
 from windgauge.warehouse.snapshots import Snapshots
+from windgauge.warehouse.surveying import survey_changed_blocks
 
 REASONS_SHOWN = 5  # a folder of bad files mostly has one fault, many times over
 
@@ -193,6 +196,16 @@ def load_file(
     )
 
 
+@step("merge the files' records")
+def merge_records(site: Site, settings: SiteSettings) -> None:
+    merge_stale_months(site.warehouse_file, settings.cleaning.step_minutes)
+
+
+@step("survey clocks, sensors and operating states")
+def survey_states(site: Site, settings: SiteSettings) -> None:
+    survey_changed_blocks(site.warehouse_file, settings.cleaning, settings.exclusions)
+
+
 def stale_months(site: Site, settings: SiteSettings) -> list[date]:
     """The months whose clean tables no longer follow from the records, rules and exclusions."""
     return months.stale_months(site.warehouse_file, settings.cleaning, settings.exclusions)
@@ -219,6 +232,9 @@ def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list
     write_front_page(site)
     added = [load.rows_added for load in loads if load.rows_added is not None]
     warnings = warnings + load_warnings(loads)
+    if built:
+        since = as_moment(min(built))
+        warnings += Snapshots(site.warehouse_file).corrections(since, None)
     warnings += months.regridding_notes(site.warehouse_file, built)
     unlisted = _unlisted_turbines(site)
     if unlisted:

@@ -72,6 +72,7 @@ def publish(
 
     exclusions = overlapping(site.settings().exclusions, *request.period())
     doubts = Roster.of(site.warehouse_file).doubts(exclusions) if exclusions else []
+    doubts += Snapshots(site.warehouse_file).corrections(*request.period())
     notes = {"warnings": result.warnings + warnings + doubts, "exclusions": exclusions}
     result = result.model_copy(update=whereabouts | notes)
 

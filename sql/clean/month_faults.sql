@@ -1,11 +1,7 @@
 -- One row per turbine and time of the month being built, with the first operating fault that fits.
 CREATE OR REPLACE TEMP TABLE month_faults AS
 WITH loaded AS (
-    SELECT * EXCLUDE stopped REPLACE (if(stopped, false, is_normal) AS is_normal),
-        power_kw / rated_kw AS load
-    FROM month_records JOIN month_turbines USING (turbine)
-    LEFT JOIN (SELECT *, true AS stopped FROM month_stops) USING (turbine, time)
-    LEFT JOIN month_exclusions USING (turbine, time)
+    SELECT *, power_kw / rated_kw AS load FROM month_records JOIN month_turbines USING (turbine)
 ),
 farm AS (
     SELECT time, median(load) FILTER (excluded IS NOT true) AS farm_load FROM loaded GROUP BY time
@@ -18,19 +14,17 @@ repeats AS (
         lag(time) OVER w AS previous,
         row_number() OVER w AS position,
         power_kw = lag(power_kw) OVER w AND load BETWEEN 0.005 AND 0.9 AS same_power,
-        wind_speed_ms = lag(wind_speed_ms) OVER w AND (wind_speed_ms > 1 OR load > 0.05)
-            AS same_wind,
         abs(load - lag(load) OVER w) < 0.003 AND load BETWEEN 0.12 AND 0.9 AS flat
     -- A coarse record repeats because it was spread over several steps.
-    FROM (SELECT turbine, time, power_kw, wind_speed_ms, load FROM loaded WHERE NOT is_held)
+    FROM (SELECT turbine, time, power_kw, load FROM loaded WHERE NOT is_held)
     WINDOW w AS (PARTITION BY turbine ORDER BY time)
-    QUALIFY same_power OR same_wind OR flat
+    QUALIFY same_power OR flat
 ),
 runs AS (
     SELECT turbine, kind, min(previous) AS first, max(time) AS last, count(*) + 1 AS records
     FROM (
         SELECT *, position - row_number() OVER (PARTITION BY turbine, kind ORDER BY time) AS run
-        FROM (UNPIVOT repeats ON same_power, same_wind, flat INTO NAME kind VALUE holds)
+        FROM (UNPIVOT repeats ON same_power, flat INTO NAME kind VALUE holds)
         WHERE holds
     )
     GROUP BY turbine, kind, run
@@ -50,11 +44,13 @@ SELECT
         WHEN excluded THEN 'excluded'
         WHEN conflicting THEN 'duplicate'
         WHEN power_kw IS NULL THEN 'missing'
-        WHEN NOT isfinite(power_kw) OR power_kw > possible_kw OR load < -0.25
-            OR wind_speed_ms NOT BETWEEN 0 AND 75 THEN 'impossible'
+        WHEN NOT isfinite(power_kw) OR power_kw > possible_kw OR load < -0.25 THEN 'impossible'
         WHEN duration_s < getvariable('step_s') / 2 THEN 'partial'
         WHEN is_too_coarse THEN 'coarse'
         WHEN NOT is_normal THEN 'not_normal'
+        WHEN state IN ('cap', 'derate', 'mode') THEN 'curtailed'
+        WHEN state = 'stop' OR (state = 'icing' AND load <= 0.002) THEN 'downtime'
+        WHEN state = 'icing' THEN 'icing'
         WHEN stuck THEN 'stuck'
         WHEN load <= 0.002
             AND (wind_speed_ms > getvariable('running_wind_speed_ms') OR farm_load > 0.1)

@@ -1,17 +1,49 @@
--- One row per turbine and step of the month being built, with all that the files say of it.
+-- One row per turbine and time of the month being built, with its operating state and the analyst's
+-- word on it. Faulty sensors are blanked or converted.
 CREATE OR REPLACE TEMP TABLE month_records AS
-WITH records AS (
+WITH surveyed AS (
     SELECT
-        COLUMNS('^(turbine|slot_us|.*_(kw|ms|deg|c|hpa)|is_normal|upgrade_on|source_file)$'),
-        overlap_s AS duration_s,
-        if(start_us <> stated_us, 'snapped', NULL) AS regridded,
-        false AS conflicting,
-        false AS is_held,
-        false AS is_too_coarse
-    FROM month_pieces ANTI JOIN month_merged USING (turbine, slot_us)
-    UNION ALL BY NAME
-    FROM month_merged
+        timed.turbine,
+        time,
+        arg_min(kind, list_position(['stop', 'cap', 'derate', 'mode', 'icing'], kind))
+            FILTER (action = 'set_aside') AS state,
+        list(signal) FILTER (action = 'blanked') AS blanked,
+        max(value) FILTER (action = 'converted') AS reading_at_0_c
+    FROM month_timed AS timed
+    JOIN (
+        FROM clean.episodes
+        WHERE action IN ('set_aside', 'blanked', 'converted')
+            AND end_time > getvariable('month_start') AND start_time < getvariable('month_end')
+    ) AS episodes ON episodes.turbine = timed.turbine AND time >= start_time AND time < end_time
+    -- The first Monday of 1970 began at hour 96.
+    WHERE cycle_h IS NULL OR (epoch(time) / 3600 - 96 - from_h) % cycle_h < length_h
+    GROUP BY ALL
+),
+overruled AS (
+    SELECT timed.turbine, time, bool_or(NOT keep) AS excluded, bool_or(keep) AS kept
+    FROM month_timed AS timed
+    JOIN exclusions ON time + to_microseconds(getvariable('step_us')) > start_time AND time < end_time
+    WHERE coalesce(exclusions.turbine = timed.turbine, true)
+    GROUP BY ALL
+),
+marked AS (
+    SELECT * REPLACE (if(kept, NULL, state) AS state, if(kept, NULL, blanked) AS blanked)
+    FROM month_timed LEFT JOIN surveyed USING (turbine, time) LEFT JOIN overruled USING (turbine, time)
 )
-SELECT make_timestamptz(slot_us) AS time, * EXCLUDE slot_us FROM records;
-DROP TABLE month_pieces;
-DROP TABLE month_merged;
+SELECT
+    * EXCLUDE (blanked, reading_at_0_c) REPLACE (
+        if('wind_speed_ms' IN blanked OR wind_speed_ms NOT BETWEEN 0 AND 75, NULL, wind_speed_ms)
+            AS wind_speed_ms,
+        if('wind_speed_ms' IN blanked, NULL, wind_speed_std_ms) AS wind_speed_std_ms,
+        if('wind_direction_deg' IN blanked, NULL, wind_direction_deg) AS wind_direction_deg,
+        if('nacelle_deg' IN blanked, NULL, nacelle_deg) AS nacelle_deg,
+        if('vane_deg' IN blanked, NULL, vane_deg) AS vane_deg,
+        if('pitch_deg' IN blanked, NULL, pitch_deg) AS pitch_deg,
+        if('pressure_hpa' IN blanked, NULL, pressure_hpa) AS pressure_hpa,
+        CASE
+            WHEN 'temperature_c' IN blanked THEN NULL
+            WHEN reading_at_0_c = 32 THEN (temperature_c - 32) / 1.8
+            ELSE temperature_c - coalesce(reading_at_0_c, 0)
+        END AS temperature_c
+    )
+FROM marked;

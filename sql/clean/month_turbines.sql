@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP TABLE month_turbines AS
 WITH estimated AS (
     SELECT turbine, quantile_cont(power_kw, 0.99) FILTER (power_kw > 0 AND excluded IS NOT true)
         AS rated_kw
-    FROM month_records LEFT JOIN month_exclusions USING (turbine, time) GROUP BY turbine
+    FROM month_records GROUP BY turbine
 ),
 ratings AS (
     SELECT

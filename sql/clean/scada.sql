@@ -49,5 +49,7 @@ SELECT
     reason,
     source_file,
     duration_s,
-    regridded
+    regridded,
+    power_setpoint_kw,
+    state
 FROM judged LEFT JOIN offsets USING (turbine, day)

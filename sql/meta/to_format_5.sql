@@ -21,6 +21,7 @@ DROP TABLE raw.files;
 ALTER TABLE raw.scada ADD COLUMN IF NOT EXISTS first_version BIGINT;
 ALTER TABLE raw.scada ADD COLUMN IF NOT EXISTS last_version BIGINT;
 ALTER TABLE raw.scada ADD COLUMN IF NOT EXISTS read_as INTEGER DEFAULT 0;
+ALTER TABLE raw.scada ADD COLUMN power_setpoint_kw DOUBLE;
 UPDATE raw.scada SET first_version = version, last_version = version
 FROM raw.versions WHERE versions.source_file = scada.source_file;
 
@@ -44,4 +45,8 @@ FROM raw.versions WHERE versions.source_file = events.source_file;
 
 ALTER TABLE clean.scada ADD COLUMN duration_s DOUBLE;
 ALTER TABLE clean.scada ADD COLUMN regridded VARCHAR;
+ALTER TABLE clean.scada ADD COLUMN power_setpoint_kw DOUBLE;
+ALTER TABLE clean.scada ADD COLUMN state VARCHAR;
 ALTER TABLE meta.months ADD COLUMN basis VARCHAR;
+ALTER TABLE meta.months ADD COLUMN is_merged BOOLEAN DEFAULT false;
+ALTER TABLE meta.months ADD COLUMN records_digest UBIGINT;

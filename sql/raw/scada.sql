@@ -19,5 +19,6 @@ CREATE TABLE IF NOT EXISTS raw.scada (
     source_record BIGINT NOT NULL,
     first_version BIGINT NOT NULL,  -- the versions of that file which say exactly this
     last_version BIGINT NOT NULL,
-    read_as INTEGER NOT NULL  -- in raw.interpretations; 0 where that is not known
+    read_as INTEGER NOT NULL,  -- in raw.interpretations; 0 where that is not known
+    power_setpoint_kw DOUBLE
 );

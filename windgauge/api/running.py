@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -25,7 +26,8 @@ def run_here(warehouse: Path, analysis: Analysis, request: Request) -> Findings[
     runner: Runner = LocalRunner(Snapshots(warehouse))
     request = put_to(warehouse, analysis, request)
     findings: Findings[Answer] = analysis.part("steps").run(runner, request)
-    return findings
+    warnings = findings.result.warnings + runner.data.corrections(*request.period())
+    return replace(findings, result=findings.result.model_copy(update={"warnings": warnings}))
 
 
 class LocalRunner:

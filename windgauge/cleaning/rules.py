@@ -11,14 +11,15 @@ REASONS = {
     "excluded": "in a period that the analyst set aside",
     "duplicate": "one file gives this time twice, with different power",
     "missing": "no power was recorded",
-    "impossible": "power or wind speed that no turbine can show",
+    "impossible": "power that no turbine can show",
     "partial": "its finer records cover less than half of the step",
     "coarse": "spread from a record too long to say what happened in this step",
     "not_normal": "the turbine's status says that it was not in normal operation",
-    "stuck": "power or wind speed repeats exactly, record after record",
+    "stuck": "power repeats exactly, record after record",
     "downtime": "stopped, though there was wind",
+    "icing": "ice on the blades",
     "negative_power": "drawing more power than an idle turbine does",
-    "curtailed": "held back: blades pitched out, or power flat, below the rating",
+    "curtailed": "held back by a derate, a cap or a scheduled mode",
     "outlier": "far from the turbine's own power curve for that month",
     "high_wind": "above the wind-speed cut",
 }
@@ -46,4 +47,6 @@ class CleaningRules(Settings):
     curtailed_pitch_deg: float = Field(
         4.0, gt=0, description="Pitch this far above its usual angle, at part load, is curtailment."
     )
+    states: bool = Field(True, description="Set aside stops, derates, caps, modes and icing whole.")
+    clocks: bool = Field(True, description="Correct a turbine's clock where it is beyond doubt.")
     northing: bool = Field(True, description="Align each compass with the farm's median.")

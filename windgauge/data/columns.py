@@ -12,6 +12,7 @@ MEASURES = (
     "temperature_c",
     "pressure_hpa",
     "yaw_offset_target_deg",
+    "power_setpoint_kw",
 )
 FLAGS = ("is_normal", "upgrade_on")
 SCADA = ("time", "turbine", *MEASURES, *FLAGS)

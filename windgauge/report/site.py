@@ -21,6 +21,7 @@ REASON_COLOURS = {
     "missing": "#555555",
     "impossible": "#882255",
     "not_normal": drawing.GREEN,
+    "icing": "#66ccee",
     "stuck": drawing.PINK,
     "downtime": drawing.RED,
     "negative_power": drawing.YELLOW,

@@ -74,7 +74,7 @@ def adopt_grid(db: Connection, grid: TimeGrid) -> None:
     """On a new grid every record may fall in another step, so every month is stale."""
     db.execute("DELETE FROM meta.grid")
     db.execute("INSERT INTO meta.grid VALUES (?, ?)", [grid.step_s, grid.phase_s])
-    db.execute("UPDATE meta.months SET rules = NULL")
+    db.execute("UPDATE meta.months SET rules = NULL, is_merged = false")
     mark_stretches_stale(db, "true")
 
 
@@ -113,7 +113,7 @@ def mark_rows_stale(db: Connection, version: int, *, only_new: bool = False) -> 
 def mark_logged_months_stale(db: Connection, condition: str, value: object) -> None:
     """The months that hold a stop which meets an SQL condition, or one that it corrects."""
     db.execute(
-        "UPDATE meta.months SET rules = NULL WHERE EXISTS (FROM raw.events "
+        "UPDATE meta.months SET rules = NULL, is_merged = false WHERE EXISTS (FROM raw.events "
         f"SEMI JOIN (FROM raw.events WHERE {condition}) USING (turbine, start_time) "
         "WHERE end_time > month AND start_time < month + INTERVAL 1 MONTH)",
         [value],
@@ -123,7 +123,7 @@ def mark_logged_months_stale(db: Connection, condition: str, value: object) -> N
 def mark_stale(db: Connection, months: Iterable[date]) -> None:
     db.execute(
         "INSERT INTO meta.months (month) SELECT unnest(?::DATE[]) "
-        "ON CONFLICT DO UPDATE SET rules = NULL",
+        "ON CONFLICT DO UPDATE SET rules = NULL, is_merged = false",
         [sorted(set(months))],
     )
 

@@ -9,11 +9,13 @@ from windgauge.cleaning.northing import month_offsets
 from windgauge.cleaning.rules import CleaningRules
 from windgauge.config.options import as_moment
 from windgauge.data.arrays import fingerprint
-from windgauge.readers.headings.naming import respelled
 from windgauge.warehouse import schema
 from windgauge.warehouse.connection import Connection, reading, writing
-from windgauge.warehouse.grid import TimeGrid, adopt_grid, next_month, stored_grid, wanted_grid
+from windgauge.warehouse.excluded_periods import respelled_exclusions
+from windgauge.warehouse.grid import TimeGrid, next_month, stored_grid
+from windgauge.warehouse.merging import merge_stale_months
 from windgauge.warehouse.sql_files import sql
+from windgauge.warehouse.surveying import survey_changed_blocks
 
 WITHIN = "time >= ? AND time < ?"
 
@@ -25,15 +27,11 @@ def stale_months(
     *,
     by_rules_too: bool = True,
 ) -> list[date]:
-    """The months whose records, grid, exclusions or cleaning rules have changed, oldest first."""
+    """The months whose records, episodes, exclusions or cleaning rules changed, oldest first."""
     with reading(path) as db:
-        grid = wanted_grid(db, rules.step_minutes)
-        is_settled = grid == stored_grid(db)
-        exclusions = _respelled(db, exclusions)
+        grid = stored_grid(db) or TimeGrid()
+        exclusions = respelled_exclusions(db, exclusions)
         built = db.sql("SELECT month, rules, basis FROM meta.months ORDER BY month").fetchall()
-    if not is_settled:
-        settle_grid(path, rules)
-        return stale_months(path, rules, exclusions, by_rules_too=by_rules_too)
     current_rules = fingerprint(dict(rules))
     return [
         month
@@ -44,14 +42,6 @@ def stale_months(
     ]
 
 
-def settle_grid(path: Path, rules: CleaningRules) -> None:
-    """Store the site's time grid, if it has changed."""
-    with writing(path) as db:
-        grid = wanted_grid(db, rules.step_minutes)
-        if grid != stored_grid(db):
-            adopt_grid(db, grid)
-
-
 def build_stale_months(
     path: Path,
     rules: CleaningRules,
@@ -59,7 +49,9 @@ def build_stale_months(
     *,
     by_rules_too: bool = True,
 ) -> list[date]:
-    """Returns the months that were built."""
+    """All three stages of cleaning: merge, survey and build. Returns the months that were built."""
+    merge_stale_months(path, rules.step_minutes)
+    survey_changed_blocks(path, rules, exclusions)
     built = []
     # Asked anew each time, since a compass step in one month makes the next one stale.
     while stale := stale_months(path, rules, exclusions, by_rules_too=by_rules_too):
@@ -117,7 +109,7 @@ def build_month(
     with writing(path) as db:
         grid = stored_grid(db)
         assert grid, "whoever lists the months to build has settled the grid"
-        exclusions = _respelled(db, exclusions)
+        exclusions = respelled_exclusions(db, exclusions)
         schema.set_variables(db, month_start=whole[0], month_end=whole[1])
         schema.stage_exclusions(db, _touching(exclusions, month))
         tables: tuple[str, ...] = schema.STATION_MONTHLY
@@ -145,22 +137,8 @@ def build_month(
             },
         )
         if part == whole and tables == schema.MONTHLY:
-            db.execute("DELETE FROM meta.months WHERE month = ? AND digest IS NULL", [month])
-
-
-def _respelled(db: Connection, exclusions: Sequence[Exclusion]) -> list[Exclusion]:
-    """With each turbine under the name that the data give it."""
-    if not exclusions:
-        return []
-    loaded = db.sql("SELECT DISTINCT unnest(turbines) FROM raw.versions WHERE forgotten_at IS NULL")
-    turbines = [name for (name,) in loaded.fetchall()]
-    listed = db.sql("SELECT listed_as, turbine FROM raw.turbines WHERE listed_as <> turbine")
-    named = {name for exclusion in exclusions for name in exclusion.turbines}
-    spelling = respelled(named, turbines, dict(listed.fetchall()))
-    return [
-        one.model_copy(update={"turbines": [spelling.get(name, name) for name in one.turbines]})
-        for one in exclusions
-    ]
+            is_empty = "digest IS NULL AND records_digest IS NULL AND is_merged"
+            db.execute(f"DELETE FROM meta.months WHERE month = ? AND {is_empty}", [month])
 
 
 def _touching(exclusions: Sequence[Exclusion], month: date) -> list[Exclusion]:

@@ -32,17 +32,17 @@ DECLARED = (
     "raw.weather",
     "raw.observations",
     "clean.northing",
+    "clean.episodes",
     "results.runs",
     "results.alerts",
 )
 RAW_VIEWS = ("raw.files", "meta.precedence", "clean.events")
-# Temporary tables that hold one month on its way to the tables below.
+# Temporary tables that hold some months on their way to clean.records.
+SPAN_STAGES = ("clean.span_pieces", "clean.span_merged")
+# Temporary tables that hold one month on its way from there to the tables below.
 STAGES = (
-    "clean.month_pieces",
-    "clean.month_merged",
+    "clean.month_timed",
     "clean.month_records",
-    "clean.month_exclusions",
-    "clean.month_stops",
     "clean.month_turbines",
     "clean.month_faults",
     "clean.month_curves",
@@ -83,6 +83,13 @@ def stage_exclusions(db: duckdb.DuckDBPyConnection, exclusions: Sequence[Exclusi
     )
 
 
+def stage_span(db: duckdb.DuckDBPyConnection, grid: TimeGrid) -> None:
+    """The span is from the variable month_start to month_end."""
+    set_variables(db, **grid.variables())
+    for stage in SPAN_STAGES:
+        db.execute(sql(stage))
+
+
 def stage_month(db: duckdb.DuckDBPyConnection, rules: CleaningRules, grid: TimeGrid) -> None:
     """The month is that of the variables month_start and month_end."""
     set_variables(db, **dict(rules), **grid.variables())
@@ -102,6 +109,8 @@ def _derive_the_rest(db: duckdb.DuckDBPyConnection) -> None:
         db.execute(sql(view))
     never = datetime(1900, 1, 1, tzinfo=UTC)
     set_variables(db, month_start=never, month_end=never)
+    stage_span(db, TimeGrid())
+    db.execute(f"CREATE TABLE IF NOT EXISTS clean.records AS {sql('clean.records')}")
     stage_exclusions(db, [])
     stage_month(db, CleaningRules(), TimeGrid())
     for table in (*MONTHLY, *STATION_MONTHLY):

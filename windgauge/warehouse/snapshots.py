@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from windgauge.cleaning.warnings import correction_warnings
 from windgauge.data.arrays import Floats, Times
 from windgauge.data.columns import MEASURES
 from windgauge.data.errors import InputError
@@ -61,7 +62,8 @@ class Snapshots:
         with reading(self.warehouse) as db:
             found = frame(
                 db,
-                f"SELECT time, turbine, {signals}, upgrade_on, valid, reason FROM clean.scada "
+                f"SELECT time, turbine, {signals}, upgrade_on, valid, reason, state "
+                "FROM clean.scada "
                 f"WHERE {PERIOD} AND (len($names::VARCHAR[]) = 0 OR turbine IN $names::VARCHAR[])",
                 params={"start": start, "end": end, "names": list(turbines)},
             )
@@ -91,8 +93,9 @@ class Snapshots:
         with reading(self.warehouse) as db:
             return frame(
                 db,
-                "SELECT time, turbine, greatest(power_kw, 0) AS power_kw, reason FROM clean.scada "
-                f"WHERE {PERIOD} AND reason IN ('downtime', 'not_normal', 'curtailed')",
+                "SELECT time, turbine, greatest(power_kw, 0) AS power_kw, reason, state "
+                f"FROM clean.scada WHERE {PERIOD} "
+                "AND reason IN ('downtime', 'not_normal', 'curtailed', 'icing')",
                 params={"start": start, "end": end},
             )
 
@@ -109,6 +112,21 @@ class Snapshots:
         with reading(self.warehouse) as db:
             time, names, signals = _matrices(db, "features.operation", start, end)
         return Operation(time, names, layout=self.layout(), **signals)
+
+    def episodes(self, start: datetime | None, end: datetime | None) -> pl.DataFrame:
+        """The rows of clean.episodes that overlap the period, whole."""
+        with reading(self.warehouse) as db:
+            return frame(
+                db,
+                "FROM clean.episodes WHERE end_time > coalesce($start::TIMESTAMPTZ, '-infinity') "
+                "AND start_time < coalesce($end::TIMESTAMPTZ, 'infinity') "
+                "ORDER BY turbine, start_time, kind, signal",
+                params={"start": start, "end": end},
+            )
+
+    def corrections(self, start: datetime | None, end: datetime | None) -> list[str]:
+        """A warning for each clock that is off in the period, and each unit that was converted."""
+        return correction_warnings(self.episodes(start, end))
 
     def lacks(self, columns: Sequence[str]) -> bool:
         """Whether the site has turbines' records, but no value in any of these columns."""

@@ -99,7 +99,7 @@ def take_out(db: Connection, version: Version) -> int:
 def move(db: Connection, source_file: str, to: str) -> None:
     """The file's whole history follows it to its new path."""
     named_in = [table.name for table in RAW_TABLES]
-    for table in (*named_in, "raw.versions", "clean.scada", "clean.observations"):
+    for table in (*named_in, "raw.versions", "clean.records", "clean.scada", "clean.observations"):
         db.execute(f"UPDATE {table} SET source_file = ? WHERE source_file = ?", [to, source_file])
     db.execute("DELETE FROM meta.paths WHERE path = ?", [source_file])
 

@@ -1,4 +1,4 @@
--- One row per raw record and step of the site's grid that it overlaps, in the month being built.
+-- One row per raw record and step of the site's grid that it overlaps, in the months being merged.
 -- Times are in microseconds since 1970 here, so that the arithmetic is exact.
 CREATE OR REPLACE TEMP MACRO nearest_us(time_us, length_us) AS
     getvariable('phase_us') + length_us * round((time_us - getvariable('phase_us')) / length_us)::BIGINT;
@@ -9,7 +9,7 @@ CREATE OR REPLACE TEMP MACRO step_before_us(time_us) AS
     getvariable('phase_us') + getvariable('step_us')
         * floor((time_us - getvariable('phase_us')) / getvariable('step_us'))::BIGINT;
 
-CREATE OR REPLACE TEMP TABLE month_pieces AS
+CREATE OR REPLACE TEMP TABLE span_pieces AS
 WITH stretches AS (
     SELECT
         version AS last_version,

@@ -1,23 +1,24 @@
--- One row per turbine and step of the month being built that is not simply one file's one record.
+-- One row per turbine and step of the months being merged that is not simply one file's one record.
 -- Each signal is settled on its own: the newest statement wins, and finer records are averaged.
-CREATE OR REPLACE TEMP TABLE month_merged AS
+CREATE OR REPLACE TEMP TABLE span_merged AS
 WITH steps AS (
     SELECT
         turbine,
         slot_us,
         arg_max(source_file, precedence) AS newest_file,
         bool_or(start_us <> stated_us) AS any_snapped
-    FROM month_pieces
+    FROM span_pieces
     GROUP BY ALL
     HAVING count(*) > 1 OR NOT bool_and(fills_one_step)
 ),
 statements AS (
     UNPIVOT (
         SELECT * REPLACE (is_normal::DOUBLE AS is_normal, upgrade_on::DOUBLE AS upgrade_on)
-        FROM month_pieces SEMI JOIN steps USING (turbine, slot_us)
+        FROM span_pieces SEMI JOIN steps USING (turbine, slot_us)
     )
     ON power_kw, wind_speed_ms, wind_speed_std_ms, wind_direction_deg, nacelle_deg, vane_deg,
-        pitch_deg, temperature_c, pressure_hpa, is_normal, yaw_offset_target_deg, upgrade_on
+        pitch_deg, temperature_c, pressure_hpa, is_normal, yaw_offset_target_deg, upgrade_on,
+        power_setpoint_kw
     INTO NAME signal VALUE value
 ),
 -- Of all that was said about one record's signal, the newest file's word.
@@ -98,6 +99,7 @@ joined AS (
         max(settled) FILTER (signal = 'is_normal') = 1 AS is_normal,
         max(settled) FILTER (signal = 'yaw_offset_target_deg') AS yaw_offset_target_deg,
         max(settled) FILTER (signal = 'upgrade_on') = 1 AS upgrade_on,
+        max(settled) FILTER (signal = 'power_setpoint_kw') AS power_setpoint_kw,
         max(source_file) FILTER (signal = 'power_kw') AS source_file,
         max(duration_s) FILTER (signal = 'power_kw') AS duration_s,
         bool_or(conflicting) FILTER (signal = 'power_kw') AS conflicting,
@@ -126,6 +128,7 @@ SELECT
     is_normal,
     yaw_offset_target_deg,
     upgrade_on,
+    power_setpoint_kw,
     coalesce(source_file, newest_file) AS source_file,
     coalesce(duration_s, getvariable('step_s')) AS duration_s,
     CASE WHEN any_averaged THEN 'averaged' WHEN any_spread THEN 'spread' WHEN any_snapped THEN 'snapped'

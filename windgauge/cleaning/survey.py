@@ -1,0 +1,174 @@
+"""The survey of a farm's history: clocks first, then sensors, and then what each turbine was doing.
+
+Each step relies on those before it. Gusts must line up before neighbours can be compared, and a
+dead anemometer must be blanked before it can pass for a calm.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from windgauge.cleaning import ceilings, clocks, icing, sensors, thermometers
+from windgauge.cleaning.episodes import Episode, covered_by
+from windgauge.cleaning.modes import daily_rhythm, find_modes
+from windgauge.cleaning.potential import (
+    Potential,
+    by_neighbours,
+    by_own_wind,
+    free_load,
+    nearest_neighbours,
+)
+from windgauge.cleaning.rules import CleaningRules
+from windgauge.cleaning.signals import Clock, FarmSignals, TurbineSignals
+from windgauge.cleaning.stops import find_gaps, find_stops
+from windgauge.data.arrays import Floats, Mask, row_medians
+from windgauge.runtime.cores import cores
+
+LONG_EPISODE_H = 30  # longer than any daily mode, and so no part of one
+CALM_FARM_LOAD = 0.03
+
+
+def survey(farm: FarmSignals, rules: CleaningRules) -> list[Episode]:
+    """All episodes of all turbines. The farm's signals are corrected in place on the way."""
+    neighbours = nearest_neighbours(farm)
+    episodes = _set_clocks(farm, neighbours, rules)
+    for turbine in farm.turbines:
+        episodes += find_gaps(turbine, farm.clock, np.isfinite(turbine.load) | turbine.is_excluded)
+    conversions = [
+        episode for one in farm.turbines for episode in thermometers.convert_units(one, farm.clock)
+    ]
+    episodes += sensors.constant_sensors(farm)
+    air_c = thermometers.air_temperature_c(farm)
+    strays = thermometers.stray_thermometers(farm, air_c)
+    episodes += thermometers.reconciled(conversions, strays, farm.clock)
+    potentials, faults = _potentials(farm, neighbours, air_c, rules)
+    episodes += faults
+    if rules.states:
+        episodes += _states(farm, neighbours, potentials, air_c, rules)
+    return sorted(episodes, key=lambda episode: (episode.turbine, episode.start, episode.kind))
+
+
+def _set_clocks(
+    farm: FarmSignals, neighbours: list[list[int]], rules: CleaningRules
+) -> list[Episode]:
+    offsets = clocks.find_offsets(farm, neighbours, correct=rules.clocks)
+    for turbine in farm.turbines:
+        sure = [one for one in offsets if one.turbine == turbine.name and one.action == "shifted"]
+        clocks.shift(turbine, sure, farm.clock)
+    return offsets
+
+
+def _potentials(
+    farm: FarmSignals, neighbours: list[list[int]], air_c: Floats, rules: CleaningRules
+) -> tuple[list[Potential], list[Episode]]:
+    """Each turbine's potential from sound sensors alone, and the sensors that were not."""
+    clock = farm.clock
+    stuck_hours = rules.stuck_minutes / 60
+    farm_load = row_medians(np.column_stack([turbine.load for turbine in farm.turbines]))
+    is_farm_calm = farm_load < CALM_FARM_LOAD
+    faults = []
+    by_wind = []
+    for turbine in farm.turbines:
+        sensors.frozen_loggers(turbine, clock, stuck_hours)
+        faults += sensors.frozen_anemometer(turbine, clock, farm_load, stuck_hours)
+        first_guess = by_own_wind(turbine, air_c)
+        too_low = sensors.low_anemometer(turbine, clock, first_guess)
+        faults += too_low
+        by_wind.append(by_own_wind(turbine, air_c) if too_low else first_guess)
+    free_loads = [
+        free_load(turbine, expectation, is_farm_calm)
+        for turbine, expectation in zip(farm.turbines, by_wind, strict=True)
+    ]
+    potentials = []
+    for turbine, expectation, others in zip(farm.turbines, by_wind, neighbours, strict=True):
+        from_others = by_neighbours(turbine, [free_loads[other] for other in others])
+        potential = Potential.of(expectation, from_others)
+        too_high = sensors.high_anemometer(turbine, clock, potential)
+        if too_high:
+            potential = Potential.of(by_own_wind(turbine, air_c), from_others)
+        faults += too_high + sensors.rezeroed_pitch(turbine, clock, potential)
+        potentials.append(potential)
+    return potentials, faults
+
+
+def _states(
+    farm: FarmSignals,
+    neighbours: list[list[int]],
+    potentials: list[Potential],
+    air_c: Floats,
+    rules: CleaningRules,
+) -> list[Episode]:
+    clock = farm.clock
+    winter = icing.is_winter(farm)
+    is_frosty = np.where(np.isfinite(air_c), air_c < icing.THAW_C, winter)
+
+    rhythms = [
+        daily_rhythm(turbine, clock, potential)
+        for turbine, potential in zip(farm.turbines, potentials, strict=True)
+    ]
+
+    def stops_of(turbine: TurbineSignals, potential: Potential) -> list[Episode]:
+        return find_stops(turbine, clock, potential, rules.running_wind_speed_ms)
+
+    def derates_of(turbine: TurbineSignals, potential: Potential) -> list[Episode]:
+        return ceilings.find_derates(turbine, clock, potential, rules.curtailed_pitch_deg)
+
+    def the_rest_of(
+        turbine: TurbineSignals,
+        potential: Potential,
+        others: list[int],
+        stops: list[Episode],
+        held: list[Episode],
+    ) -> list[Episode]:
+        is_long = [
+            one
+            for one in stops + held
+            if one.end - one.start > clock.steps_in(LONG_EPISODE_H) * clock.step
+        ]
+        modes = find_modes(
+            turbine,
+            clock,
+            potential,
+            [rhythms[other] for other in others],
+            covered_by(is_long, clock),
+        )
+        in_mode = covered_by(modes, clock)
+        stops = _not_within(stops, in_mode, clock)
+        held = _not_within(held, in_mode, clock)
+        is_explained = in_mode | covered_by(held, clock) | turbine.is_logged_stop
+        is_explained |= ceilings.is_pitched_out(turbine, rules.curtailed_pitch_deg)
+        ice = icing.find_icing(
+            turbine, clock, potential, air_c, winter=winter, is_explained=is_explained
+        )
+        is_explained |= covered_by(ice, clock)
+        shortfalls = icing.find_shortfalls(turbine, clock, potential, is_explained)
+        return [*stops, *_not_mistaken_for_ice(held, ice), *modes, *ice, *shortfalls]
+
+    with ThreadPoolExecutor(cores()) as pool:
+        stops = icing.iced_stops(
+            farm, list(map(stops_of, farm.turbines, potentials)), air_c, winter
+        )
+        derates = list(pool.map(derates_of, farm.turbines, potentials))
+        shared = ceilings.shared_limit(farm, potentials, is_frosty)
+        held = ceilings.as_caps(farm, potentials, derates, shared)
+        by_turbine = pool.map(the_rest_of, farm.turbines, potentials, neighbours, stops, held)
+        return [episode for episodes in by_turbine for episode in episodes]
+
+
+def _not_within(episodes: list[Episode], in_mode: Mask, clock: Clock) -> list[Episode]:
+    """A mode that caps or stops the turbine each night is one episode, and not one a night."""
+    return [episode for episode in episodes if in_mode[episode.steps(clock)].mean() < 0.8]
+
+
+def _not_mistaken_for_ice(held: list[Episode], ice: list[Episode]) -> list[Episode]:
+    """Iced blades in a steady wind give flat power for some hours, in the midst of the icing."""
+    return [
+        episode
+        for episode in held
+        if not any(
+            icy.start <= episode.start
+            and episode.end <= icy.end
+            and (episode.lost_mwh or 0) < (icy.lost_mwh or 0)
+            for icy in ice
+        )
+    ]
