@@ -36,10 +36,8 @@ def cleaned(tmp_path, scada, **rules):
     [
         ("missing", {"power_kw": None}),
         ("impossible", {"power_kw": POWER + 50_000}),
-        ("impossible", {"wind_speed_ms": -WIND}),
         ("not_normal", {"is_normal": False}),
-        ("stuck", {"power_kw": 812.3}),
-        ("stuck", {"wind_speed_ms": 8.123}),
+        ("stuck", {"power_kw": 812.3, "wind_speed_ms": 8.123}),
         ("downtime", {"power_kw": 0.0}),
         ("curtailed", {"power_kw": POWER / 2, "pitch_deg": 12.0}),
         ("curtailed", {"power_kw": 400 + POWER / 1000}),
@@ -81,9 +79,15 @@ def test_the_thesis_filters_equal_their_definition(tmp_path, scada, method):
     assert clean.filter("valid")["wind_speed_ms"].max() <= 14 < clean["wind_speed_ms"].max()
 
 
-def test_a_broken_thermometer_costs_its_reading_and_not_the_record(tmp_path, scada, windy):
-    clean = cleaned(tmp_path, changed(scada, windy, temperature_c=-273.2)).filter(windy)
-    assert clean["temperature_c"].null_count() == 12
+@pytest.mark.parametrize(
+    ("signal", "reading"),
+    [("temperature_c", -273.2), ("wind_speed_ms", -WIND), ("wind_speed_ms", 8.123)],
+)
+def test_a_broken_sensor_costs_its_reading_and_not_the_record(
+    tmp_path, scada, windy, signal, reading
+):
+    clean = cleaned(tmp_path, changed(scada, windy, **{signal: reading})).filter(windy)
+    assert clean[signal].null_count() == 12
     assert clean["valid"].all()
 
 

@@ -25,6 +25,9 @@ MOST_PER_RECORD = 3.0
 ABOVE_CEILING_COST = 4.0
 SILENCE_COST_PER_HOUR = 0.04  # so that two short derates weeks apart are not taken for one
 LEAST_BINDING_H = 1.5
+LEAST_BINDING_BY_NEIGHBOURS_H = 5.0
+EFFICIENCY_H = 8.0
+AT_RATING = 0.93
 FARM_WIDE_SHARE = 0.6
 
 
@@ -53,9 +56,14 @@ def find_derates(
     episodes = []
     for stretch in runs_of(flat | pitched | commanded):
         load = turbine.load[stretch]
-        is_binding = turbine.is_running[stretch] & ~(load > 0.9 * potential.best.load[stretch])
+        # The ceiling shows in the records that lost most.
+        shortfall = np.nan_to_num(potential.best.load[stretch] - load).clip(0)
+        is_running = turbine.is_running[stretch]
         low, ceiling, high = np.quantile(
-            load[is_binding if is_binding.any() else load > 0], [0.2, 0.5, 0.8]
+            load[is_running],
+            [0.2, 0.5, 0.8],
+            weights=shortfall[is_running] ** 2 + 1e-9,
+            method="inverted_cdf",
         )
         held = f"about {ceiling * turbine.rated_kw:,.0f} kW"
         if high - low > 4 * wobble(ceiling):
@@ -135,11 +143,14 @@ def _is_a_ceiling(
     )
     load = turbine.load[stretch][should_bind]
     expected = expected[should_bind]
-    if len(load) < max(4, clock.steps_in(LEAST_BINDING_H)):
+    # By the neighbours alone, a wake in steady wind looks the same for some hours.
+    has_wind = np.isfinite(potential.by_wind.load[stretch]).any()
+    least_h = LEAST_BINDING_H if has_wind else LEAST_BINDING_BY_NEIGHBOURS_H
+    if len(load) < max(4, clock.steps_in(least_h)):
         return False
     if np.mean(np.abs(load - ceiling) < 2.5 * width) < 0.7 or np.median(load) > HIGHEST_CEILING:
         return False
-    is_at_rating = np.median(expected) > 0.93
+    is_at_rating = np.median(expected) > AT_RATING
     # Under a proportional loss, load would vary as much as the potential does, relatively.
     relative_spreads = [
         np.subtract(*np.quantile(values, [0.8, 0.2])) / np.median(values)
@@ -147,14 +158,26 @@ def _is_a_ceiling(
     ]
     if not is_at_rating and relative_spreads[0] > 0.4 * relative_spreads[1]:
         return False
-    margin = clock.steps_in(48)
-    around = slice(max(stretch.start - margin, 0), stretch.stop + margin)
-    nearby = potential.best.load[around]
-    is_below = turbine.is_running[around] & (nearby > 0.08) & (nearby < 0.85 * ceiling)
-    if is_below.sum() < clock.steps_in(3):
-        return True
-    efficiency = np.median(turbine.load[around][is_below] / nearby[is_below])
+    efficiency = _efficiency_below(turbine, clock, potential, stretch, ceiling)
     return bool(1 - efficiency < 0.5 * (1 - np.median(load) / np.median(expected)))
+
+
+def _efficiency_below(
+    turbine: TurbineSignals, clock: Clock, potential: Potential, stretch: slice, ceiling: float
+) -> float:
+    """Load over potential where the ceiling does not bind: within the stretch, or else next to it.
+
+    A proportional loss is as flat at the rating as a derate is. Only lighter wind tells them apart.
+    """
+    expected = potential.best.load
+    below = np.flatnonzero(turbine.is_running & (expected > 0.08) & (expected < 0.9 * ceiling))
+    first, stop = np.searchsorted(below, [stretch.start, stretch.stop])
+    enough = clock.steps_in(EFFICIENCY_H)
+    samples = [below[first:stop]]
+    if stop - first < enough:
+        samples = [below[max(stop - enough, 0) : stop], below[first : first + enough]]
+    ratios = [np.median(turbine.load[steps] / expected[steps]) for steps in samples if len(steps)]
+    return float(min(ratios, default=1.0))
 
 
 def is_pitched_out(turbine: TurbineSignals, pitched_deg: float) -> Mask:
@@ -184,7 +207,15 @@ def _pitched_stretches(
 ) -> Mask:
     falls_short = turbine.load < 0.85 * potential.best.load - 0.02
     binds = is_pitched_out(turbine, pitched_deg) & falls_short
-    return _held_stretches(clock, binds, turbine.is_running & ~falls_short, turbine.load)
+    is_held = _held_stretches(clock, binds, turbine.is_running & ~falls_short, turbine.load)
+    for stretch in runs_of(is_held):
+        # Above its rated wind a turbine pitches anyway, however poor it is.
+        load = np.median(turbine.load[stretch][binds[stretch]])
+        expected = np.median(potential.best.load[stretch][binds[stretch]])
+        if expected > AT_RATING and load > 0.5:
+            efficiency = _efficiency_below(turbine, clock, potential, stretch, float(load))
+            is_held[stretch] = 1 - efficiency < 0.6 * (1 - load / expected)
+    return is_held
 
 
 def _commanded_stretches(turbine: TurbineSignals, clock: Clock, potential: Potential) -> Mask:

@@ -27,6 +27,7 @@ LONG_STOP_H = 6.0
 LONGEST_ICED_STOP = timedelta(days=10)
 NORTHERN_WINTER = (11, 12, 1, 2, 3)
 LEAST_FLUCTUATION = 0.06  # ice comes and goes; a fault keeps its size
+LEAST_TELLING_LOAD = 0.12  # in lighter wind, small errors are large shares
 SHORTFALL = 0.15  # the least loss with no known cause that is worth a finding
 
 
@@ -133,20 +134,26 @@ def _looks_like_ice(
     turbine: TurbineSignals, clock: Clock, potential: Potential, steps: np.ndarray, loss: float
 ) -> bool:
     """With no thermometer: the neighbours bear the loss out, and its size keeps changing."""
-    if not np.isfinite(potential.by_wind.load[steps]).any():
-        return False  # a wake comes and goes as well
     if not _loss_over(turbine, potential.by_neighbours.load, steps) > loss / 2:
         return False
-    if np.nanmean(potential.best.load[steps]) < 0.12:
-        return False  # in light wind, small errors are large shares
+    if np.nanmean(potential.best.load[steps]) < LEAST_TELLING_LOAD:
+        return False
+    spell_h = 4
+    if not np.isfinite(potential.by_wind.load[steps]).any():
+        # A wake comes and goes too, though within a day or two. And ice, unlike a fault, thaws.
+        spell_h = 12
+        days = (steps[-1] - steps[0]) * clock.step_hours / 24
+        has_ended = turbine.is_running[steps[-1] :].sum() > clock.steps_in(48)
+        if not (has_ended and 2 < days < 45):
+            return False
     steps = steps[potential.best.load[steps] > 0.1]
-    spell = np.unique(steps // clock.steps_in(4), return_inverse=True)[1]
-    ratios = np.bincount(spell, turbine.load[steps]) / np.bincount(
-        spell, potential.best.load[steps]
-    )
+    spell = np.unique(steps // clock.steps_in(spell_h), return_inverse=True)[1]
+    made = np.bincount(spell, turbine.load[steps])
+    ratios = made / np.bincount(spell, potential.best.load[steps])
     if len(ratios) < 3:
         return False
-    return bool(np.subtract(*np.quantile(ratios, [0.84, 0.16])) / 2 > LEAST_FLUCTUATION)
+    low, high = np.quantile(ratios, [0.16, 0.84])
+    return bool((high - low) / 2 > LEAST_FLUCTUATION)
 
 
 def iced_stops(

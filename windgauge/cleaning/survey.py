@@ -25,6 +25,7 @@ from windgauge.data.arrays import Floats, Mask, row_medians
 from windgauge.runtime.cores import cores
 
 LONG_EPISODE_H = 30  # longer than any daily mode, and so no part of one
+MOSTLY = 0.7
 CALM_FARM_LOAD = 0.03
 
 
@@ -133,8 +134,9 @@ def _states(
             covered_by(is_long, clock),
         )
         in_mode = covered_by(modes, clock)
-        stops = _not_within(stops, in_mode, clock)
-        held = _not_within(held, in_mode, clock)
+        shortfall = np.nan_to_num(potential.best.load - turbine.load).clip(0)
+        stops = _not_within(stops, in_mode, shortfall, clock)
+        held = _not_within(held, in_mode, shortfall, clock)
         is_explained = in_mode | covered_by(held, clock) | turbine.is_logged_stop
         is_explained |= ceilings.is_pitched_out(turbine, rules.curtailed_pitch_deg)
         ice = icing.find_icing(
@@ -155,9 +157,17 @@ def _states(
         return [episode for episodes in by_turbine for episode in episodes]
 
 
-def _not_within(episodes: list[Episode], in_mode: Mask, clock: Clock) -> list[Episode]:
+def _not_within(
+    episodes: list[Episode], in_mode: Mask, shortfall: Floats, clock: Clock
+) -> list[Episode]:
     """A mode that caps or stops the turbine each night is one episode, and not one a night."""
-    return [episode for episode in episodes if in_mode[episode.steps(clock)].mean() < 0.8]
+    apart = []
+    for episode in episodes:
+        steps = episode.steps(clock)
+        in_mode_share = shortfall[steps] @ in_mode[steps] / max(shortfall[steps].sum(), 1e-9)
+        if in_mode_share < MOSTLY:
+            apart.append(episode)
+    return apart
 
 
 def _not_mistaken_for_ice(held: list[Episode], ice: list[Episode]) -> list[Episode]:

@@ -13,6 +13,7 @@ UNITS = (("°C", 0.0, 1.0), ("°F", 32.0, 1.8), ("kelvin", 273.15, 1.0))
 DAILY_MEAN_RANGE_C = (-50.0, 44.0)  # no wind farm has had a day outside it
 POSSIBLE_C = (-60.0, 60.0)
 OTHER_UNIT_COST = 0.02  # per day, against 1 for an impossible day: Celsius wins where both would do
+LARGEST_DAILY_JUMP_C = 10.0
 LEAST_DAYS_IN_OTHER_UNIT = 3
 LARGEST_DISAGREEMENT_C = 10.0
 QUORUM = 3
@@ -76,7 +77,8 @@ def _likeliest_units(daily_mean: Floats) -> Ints:
         converted_jump = np.abs(as_celsius[day][None, :] - as_celsius[day - 1][:, None])
         unexplained = converted_jump - abs(daily_mean[day] - daily_mean[day - 1])
         changing = (1.5 + 3 * unexplained.clip(0)) * (1 - np.eye(len(UNITS)))
-        totals = best[:, None] + changing
+        implausible = (converted_jump - LARGEST_DAILY_JUMP_C).clip(0, 6)
+        totals = best[:, None] + changing + implausible
         came_from[day] = totals.argmin(axis=0)
         best = totals.min(axis=0) + cost[day]
     units = [int(best.argmin())]
