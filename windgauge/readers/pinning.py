@@ -76,7 +76,8 @@ def _format(reader: Records | Events) -> Format:
     for column in columns:
         if column.name in NAMEABLE and column.name not in ("start", "end") and column.pattern:
             patterns[column.name].add(column.pattern)
-            units[column.name].add(column.unit.name if column.unit else "")
+            is_open = isinstance(reader, Records) and column.name in reader.open_units
+            units[column.name].add(column.unit.name if column.unit and not is_open else "")
     encoding = table.sheet.encoding or "utf"
     marks = table.proven_marks
     return Format(

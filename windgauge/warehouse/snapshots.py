@@ -9,11 +9,13 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from windgauge.cleaning.positions import stations_refusal
 from windgauge.cleaning.warnings import correction_warnings
 from windgauge.data.arrays import Floats, Times
 from windgauge.data.columns import MEASURES
 from windgauge.data.errors import InputError
 from windgauge.data.farm import Operation, PowerMatrix
+from windgauge.warehouse import places
 from windgauge.warehouse.connection import Connection, frame, reading
 
 PERIOD = (
@@ -34,7 +36,7 @@ class Snapshots:
 
     def layout(self) -> pl.DataFrame:
         with reading(self.warehouse) as db:
-            return frame(db, "FROM raw.turbines ORDER BY turbine")
+            return places.layout(db)
 
     def aliases(self) -> dict[str, str]:
         """The turbine list's spellings that differ from the data's."""
@@ -86,6 +88,9 @@ class Snapshots:
             hours = frame(db, f"FROM features.hours WHERE {PERIOD}", {"start": start, "end": end})
             if hours.is_empty():
                 raise _no_data(db, "clean.observations")
+            swaps = places.station_swaps(db)
+        if swaps:
+            raise InputError(stations_refusal(swaps))
         return hours.sort("station", "time")
 
     def stoppages(self, start: datetime | None, end: datetime | None) -> pl.DataFrame:
@@ -125,8 +130,10 @@ class Snapshots:
             )
 
     def corrections(self, start: datetime | None, end: datetime | None) -> list[str]:
-        """A warning for each clock that is off in the period, and each unit that was converted."""
-        return correction_warnings(self.episodes(start, end))
+        """Warnings of swapped positions, and of the period's wrong clocks and converted units."""
+        with reading(self.warehouse) as db:
+            of_positions = places.position_warnings(db)
+        return of_positions + correction_warnings(self.episodes(start, end))
 
     def lacks(self, columns: Sequence[str]) -> bool:
         """Whether the site has turbines' records, but no value in any of these columns."""

@@ -144,6 +144,9 @@ def _splits(heading: str, words: Vocabulary) -> list[tuple[str, str, Meaning]]:
                 splits.append((name, before + TURBINE + after, meaning))
         if any(_has_digit(name) for name, *_ in splits):
             break
+    # What can be read as a set point is not the power of a turbine with a longer name.
+    if any(meaning.name == "power_setpoint_kw" for *_, meaning in splits):
+        return [split for split in splits if split[2].name != "power_kw"]
     return splits
 
 

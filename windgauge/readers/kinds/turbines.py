@@ -16,6 +16,10 @@ SMALLEST_FARM_M = 5  # positions that span less are degrees
 # A rotor above this size with a rating below this one is rated in MW.
 LARGE_ROTOR_M = 40
 SMALL_RATING_KW = 50
+# A row is swapped if it lies this far from the middle of the list, and this near once swapped.
+FAR_DEG = 5
+NEAR_DEG = 0.5
+SAME_POSITION_M = 0.01
 
 
 def read_turbines(path: Path, options: ReadingOptions, among: Sequence[str] = ()) -> pl.DataFrame:
@@ -46,8 +50,53 @@ def read_turbines(path: Path, options: ReadingOptions, among: Sequence[str] = ()
         pl.all(),
         listed_as=names,
     ).drop_nulls("turbine")
+    _check_order(turbines, path)
     _check(turbines, path)
     return turbines if turbines["x_m"].count() else _in_metres(turbines)
+
+
+def with_degrees_swapped(turbines: pl.DataFrame) -> pl.DataFrame:
+    """The list with latitude and longitude exchanged. Metres that came from them follow."""
+    swapped = turbines.with_columns(latitude="longitude", longitude="latitude")
+    derived = _in_metres(turbines)
+    for axis in ("x_m", "y_m"):
+        # The origin depends on the order of the rows, so a constant difference is none.
+        difference_m = (turbines[axis] - derived[axis]).drop_nulls().to_numpy()
+        if not len(difference_m) or difference_m.max() - difference_m.min() > SAME_POSITION_M:
+            return swapped
+    return _in_metres(swapped)
+
+
+def _check_order(turbines: pl.DataFrame, path: Path) -> None:
+    """Refuse latitudes and longitudes whose numbers alone show that they are swapped."""
+    latitude = pl.col("latitude")
+    longitude = pl.col("longitude")
+
+    def from_middle_deg(north: pl.Expr, east: pl.Expr) -> pl.Expr:
+        return pl.max_horizontal(
+            (north - latitude.median()).abs(), (east - longitude.median()).abs()
+        )
+
+    fits_as_listed = (latitude.abs() <= 90) & (longitude.abs() <= 360)
+    fits_swapped = (longitude.abs() <= 90) & (latitude.abs() <= 360)
+    are_degrees = (fits_as_listed | fits_swapped).all()
+    signs = {
+        "a latitude cannot be past 90°": (latitude.abs() > 90) & are_degrees,
+        "only the other order puts it among the others": (
+            (from_middle_deg(latitude, longitude) > FAR_DEG)
+            & (from_middle_deg(longitude, latitude) < NEAR_DEG)
+        ),
+    }
+    for sign, is_swapped in signs.items():
+        swapped = turbines.filter(is_swapped).drop_nulls(["latitude", "longitude"])
+        if len(swapped):
+            name, north, east = swapped.select("turbine", "latitude", "longitude").row(0)
+            raise InputError(
+                f"{path.name}: latitude and longitude look swapped for "
+                f"{listed(swapped['turbine'], most=4)}. {name} has latitude {north:g} and "
+                f"longitude {east:g}, and {sign}. Exchange them in the list; if they are metres, "
+                "use the headings x_m and y_m."
+            )
 
 
 def _check(turbines: pl.DataFrame, path: Path) -> None:

@@ -7,7 +7,7 @@ from datetime import timedelta
 import polars as pl
 
 from windgauge.data.columns import FLAGS
-from windgauge.data.errors import InputError
+from windgauge.data.errors import InputError, listed
 from windgauge.readers.headings.mapping import Column
 from windgauge.readers.headings.naming import Spellings, name_from
 from windgauge.readers.interpretation import AppliedUnit, Interpretation
@@ -16,7 +16,7 @@ from windgauge.readers.tabular.table import Table
 from windgauge.readers.tabular.tally import Tally
 from windgauge.readers.time import clock
 from windgauge.readers.time.timeline import Timeline, time_columns
-from windgauge.readers.values import numbers, plausibility, units
+from windgauge.readers.values import numbers, plausibility, set_points, units
 
 SURVEY_ROWS = 200_000  # at most, for settling units and for checking magnitudes
 FEWEST_SURVEY_ROWS = 1000  # further chunks are read until there are this many
@@ -60,6 +60,7 @@ class Records:
         self.step: timedelta | None = None
         self.rows = 0
         self.first_names: list[str] = []  # the turbines in the table's first part
+        self.open_units: set[str] = set()  # the signals whose unit is left to the cleaning
         self._good_lines = 0
         self._sole_turbine = table.preamble.turbine
         self._value_counts: dict[int, int] = {}
@@ -87,6 +88,7 @@ class Records:
         if not self._sole_turbine:
             years = times.dt.year().drop_nulls().unique()
             self._sole_turbine = name_from(table.sheet.origin.names, years)
+        self._leave_out_relative_set_points(cells)
         self.signals = [self._with_unit(column, cells) for column in self.signals]
 
         names = table.names(cells, self.turbine_column) if self.turbine_column else pl.lit("")
@@ -105,6 +107,31 @@ class Records:
                 f"{table.label} has one time only, so its interval's length is unknown. Export a "
                 "longer period."
             )
+
+    def _leave_out_relative_set_points(self, cells: pl.DataFrame) -> None:
+        """Drop each set point that has no unit of power, and whose size is not that of kW."""
+        table = self.table
+        doubts = {}
+        for column in self.signals:
+            if column.name != set_points.SET_POINT or column.name in table.options.units:
+                continue
+            values = table.numbers(cells, column).drop_nulls()
+            if column.unit or units.unit_of(column.name, table.written_unit(column) or ""):
+                continue
+            doubt = set_points.why_not_kw(values)
+            if doubt:
+                doubts[column] = doubt
+        if not doubts:
+            return
+        self.signals = [column for column in self.signals if column not in doubts]
+        with_signals = {column.turbine for column in self.signals}
+        self.turbines = [turbine for turbine in self.turbines if turbine in with_signals]
+        headings = listed((repr(column.heading) for column in doubts), most=2)
+        self._warn(
+            f"the set point in {headings} was left out: it has no unit of power, and "
+            f"{next(iter(doubts.values()))}. If it is a turbine's in W, kW or MW, give "
+            f"--unit {set_points.SET_POINT}=UNIT; else export it in kW."
+        )
 
     def _with_unit(self, column: Column, cells: pl.DataFrame) -> Column:
         """The column with its unit: as told, as written, by its magnitude, or else canonical."""
@@ -127,8 +154,15 @@ class Records:
                 f"{self.table.label}: {column.heading!r} only ever rises, like a meter's reading. "
                 "Export power, or the energy of each interval."
             )
+        if not unit and self._is_left_to_cleaning(column.name, values):
+            self.open_units.add(column.name)
         canonical_unit = units.unit_of(column.name, units.canonical_name(column.name))
         return replace(column, unit=unit or canonical_unit)
+
+    def _is_left_to_cleaning(self, name: str, values: pl.Series) -> bool:
+        """Cleaning converts a turbine's temperatures from °F, but no mast's or station's."""
+        is_turbines_temperature = name == "temperature_c" and "power_kw" in self._wanted
+        return is_turbines_temperature and plausibility.may_be_fahrenheit(values)
 
     def _untold_unit(self, column: Column, values: pl.Series) -> str:
         """The unit that the column has where no setting names one."""
@@ -343,6 +377,14 @@ class Records:
         """Look for implausible magnitudes, and for times that recur with other values."""
         for name, doubt in plausibility.doubts(records).items():
             column = next(column for column in self.signals if column.name == name)
+            is_unconverted = column.unit is not None and not column.unit.offset
+            if is_unconverted and self._is_left_to_cleaning(name, records[name]):
+                self._warn(
+                    f"{column.heading!r} is too hot for °C, and looks like °F. It was read as "
+                    "written, and a site's cleaning converts what can only be °F. To convert all "
+                    f"of it as it is read, give --unit {name}=F."
+                )
+                continue
             self._warn(
                 f"read in {column.unit and column.unit.name}, {column.heading!r} {doubt}. "
                 f"If that is wrong, give --unit {name}=UNIT or --column {name}=HEADING."

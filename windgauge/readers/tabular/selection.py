@@ -1,19 +1,23 @@
 """Which of a table's recognised columns give its signals, their quality and its turbines."""
 
 from windgauge.data.errors import listed
-from windgauge.readers.headings.mapping import Column, per_turbine
+from windgauge.readers.headings.mapping import TOLD, Column, per_turbine
 from windgauge.readers.headings.vocabulary import WEAK, tokens
 from windgauge.readers.tabular.table import Table
+from windgauge.readers.values.set_points import SET_POINT
 
 
 def signal_columns(table: Table, wanted: tuple[str, ...]) -> tuple[list[Column], list[str]]:
     """The preferred column for each wanted signal and turbine, and a warning for each tie."""
     chosen: dict[tuple[str, str | None], Column] = {}
     warnings = []
+    is_wide = len({column.turbine for column in table.recognised if column.turbine}) > 1
     for column in table.recognised:
         name = "is_normal" if column.name == "not_normal" else column.name
         if name not in wanted:
             continue
+        if name == SET_POINT and is_wide and not column.turbine and column.rank != TOLD:
+            continue  # it is the whole farm's
         first = chosen.setdefault((name, column.turbine), column)
         if first is not column and first.rank >= column.rank:
             warnings.append(

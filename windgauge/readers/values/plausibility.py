@@ -18,6 +18,7 @@ FEW_RECORDS = 50
 # No site has a median beyond these.
 WINDIEST_MS = 18
 HOTTEST_C = 42
+HOTTEST_F = 108
 COLDEST_C = -60
 LOWEST_PRESSURE_HPA = 500
 HIGHEST_PRESSURE_HPA = 1100
@@ -31,6 +32,12 @@ def unmistakable_unit(column: str, values: pl.Series) -> Unit | None:
         if isinstance(median, float) and low < median < high:
             return unit_of(column, name)
     return None
+
+
+def may_be_fahrenheit(temperatures: pl.Series) -> bool:
+    """Whether temperatures that were read as °C are too hot for that, and would do as °F."""
+    median = temperatures.median()
+    return isinstance(median, float) and HOTTEST_C < median < HOTTEST_F
 
 
 def doubts(records: pl.DataFrame) -> dict[str, str]:
