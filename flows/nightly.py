@@ -1,6 +1,6 @@
 """For each site: ingest → the jobs in `site.toml` whose inputs changed → notify and summarise."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -23,6 +23,10 @@ from windgauge.tasks.abandoned import watched
 from windgauge.tasks.nightly import Job, Night, NightFailedError, SiteNight
 from windgauge.tasks.upkeep import check_champion, hold_contest
 from windgauge.warehouse import checkpoints, results
+
+# Scripts index a night's jobs, so these keep their places. Any other analysis follows them.
+BEFORE_CAMPAIGNS = ("controls",)
+AFTER_CAMPAIGNS = ("curves", "weather-power", "irradiance", "monitor")
 
 
 @flow(name="nightly")
@@ -48,11 +52,21 @@ def _update_site(name: str) -> SiteNight:
     try:
         loaded = ingest(name)
         settings = site.settings()
-        jobs = _campaign_jobs(site, settings) + _analysis_jobs(site, settings)
+        jobs = _jobs(site, settings)
         newest = results.holdings(site.warehouse_file).end
         return SiteNight(**dict(loaded), jobs=jobs, stale=settings.nightly.staleness(newest))
     except Exception as error:
         return SiteNight(site=name, error=tasks.cause(error))
+
+
+def _jobs(site: Site, settings: SiteSettings) -> list[Job]:
+    """Run the site's jobs, in the order in which the night lists them."""
+    others = [name for name in analyses() if name not in BEFORE_CAMPAIGNS + AFTER_CAMPAIGNS]
+    return [
+        *_analysis_jobs(site, settings, BEFORE_CAMPAIGNS),
+        *_campaign_jobs(site, settings),
+        *_analysis_jobs(site, settings, [*AFTER_CAMPAIGNS, *others]),
+    ]
 
 
 def _campaign_jobs(site: Site, settings: SiteSettings) -> list[Job]:
@@ -65,10 +79,11 @@ def _campaign_jobs(site: Site, settings: SiteSettings) -> list[Job]:
     return jobs
 
 
-def _analysis_jobs(site: Site, settings: SiteSettings) -> list[Job]:
-    """Run again each of the site's analyses whose inputs have changed."""
+def _analysis_jobs(site: Site, settings: SiteSettings, names: Sequence[str]) -> list[Job]:
+    """Run again each of these analyses that the site has, and whose inputs have changed."""
     jobs = []
-    for analysis in analyses().values():
+    for name in names:
+        analysis = analyses()[name]
         request = _tonights_request(settings, analysis)
         if request:
             inputs = tasks.inputs_of(site, request, settings.nightly)

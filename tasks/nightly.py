@@ -8,6 +8,7 @@ from prefect.blocks.core import Block
 from prefect.runtime import flow_run
 from pydantic import BaseModel
 
+from windgauge.analyses.check.request import CheckRequest
 from windgauge.analyses.monitor.ledger import updated
 from windgauge.analyses.monitor.request import MonitorRequest
 from windgauge.analyses.monitor.result import MonitorResult
@@ -135,6 +136,8 @@ def cause(error: Exception) -> str:
 def inputs_of(site: Site, request: Request, *more: object) -> str:
     """What a job's answer depends on: the code, the request and the period's clean data."""
     version = checkpoints.clean_version(site.warehouse_file, *request.period())
+    if isinstance(request, CheckRequest):  # it also shows episodes that change no record
+        version += checkpoints.episodes_version(site.warehouse_file)
     return fingerprint(code_version(), request.model_dump_json(), version, *more)
 
 

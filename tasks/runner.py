@@ -37,6 +37,7 @@ class FlowRunner:
         subflow: Callable[[str], Callable[..., Answer]],
     ) -> None:
         self.data = Snapshots(site.warehouse_file)
+        self.site_name = site.name
         self.failures: list[str] = []  # a warning for each search that failed
         self._site = site
         self._analysis = analysis

@@ -6,6 +6,7 @@ from importlib import import_module
 from windgauge.analyses.declaration import Analysis
 
 PACKAGES = [
+    "windgauge.analyses.check",
     "windgauge.analyses.controls",
     "windgauge.analyses.plan",
     "windgauge.analyses.uplift",
@@ -19,6 +20,6 @@ PACKAGES = [
 
 @cache
 def analyses() -> dict[str, Analysis]:
-    """By their commands' names, in the order of the help and of the nightly run."""
+    """By their commands' names, in the order of the help."""
     declared = [import_module(package).ANALYSIS for package in PACKAGES]
     return {analysis.name: analysis for analysis in declared}

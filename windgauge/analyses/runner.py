@@ -42,6 +42,10 @@ class Runner(Protocol):
     def data(self) -> Snapshots:
         """The site's clean tables."""
 
+    @property
+    def site_name(self) -> str | None:
+        """The name that commands take, or None where the data belong to no site."""
+
     def step(
         self, name: str, function: Callable[P, T], /, *arguments: P.args, **keywords: P.kwargs
     ) -> T:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from windgauge.api.excluding import Periods
 from windgauge.api.loading import Data, Files
+from windgauge.analyses.check.result import CheckResult
 from windgauge.analyses.controls.result import ControlsResult
 from windgauge.analyses.plan.result import PlanResult
 from windgauge.analyses.uplift.result import UpliftResult
@@ -15,7 +16,28 @@ from windgauge.analyses.wake.result import WakeResult
 from windgauge.analyses.weather_power.result import WeatherPowerResult
 from windgauge.analyses.irradiance.result import IrradianceResult
 
-__all__ = ['controls', 'plan', 'uplift', 'curves', 'monitor', 'wake', 'weather_power', 'irradiance']
+__all__ = ['check', 'controls', 'plan', 'uplift', 'curves', 'monitor', 'wake', 'weather_power', 'irradiance']
+
+def check(
+    scada: Files,
+    *,
+    turbines: Data | None = None,
+    exclusions: Periods = (),
+    start: str | date | None = None,
+    end: str | date | None = None,
+    effort: Literal['quick', 'standard', 'thorough'] = 'standard',
+    seed: int = 0,
+) -> CheckResult:
+    """Show what the data hold: stops, ceilings, icing, gaps, and faulty sensors and clocks.
+
+    scada: A polars or pandas frame, or a file's path; or a list of them, which are joined.
+    turbines: The turbine list, with positions and ratings.
+    exclusions: Periods to leave out or keep, with the keys of [[exclusions]] in site.toml.
+    start: First day used (UTC).
+    end: First day no longer used (UTC).
+    effort: quick, standard or thorough: how many candidates, folds and trials.
+    seed: The same seed gives the same answer.
+    """
 
 def controls(
     scada: Files,

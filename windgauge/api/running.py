@@ -35,6 +35,7 @@ class LocalRunner:
 
     def __init__(self, data: Snapshots) -> None:
         self.data = data
+        self.site_name: str | None = None
 
     def step(
         self, name: str, function: Callable[P, T], /, *arguments: P.args, **keywords: P.kwargs

@@ -1,5 +1,6 @@
 """The commands that load a site's data and look into them."""
 
+import shlex
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -77,6 +78,11 @@ def init(
     formats = Site.named(site).settings().reading.formats
     understood = [file_format.sentence() for file_format in formats[:FORMATS_SHOWN]]
     _show_ingested(result, understood, as_json=as_json)
+    if not (as_json or stations):
+        command = ["windgauge", "check", site]
+        if home:
+            command += ["--home", str(home)]
+        print(f"Next, see what the data show: {shlex.join(command)}")
 
 
 @contextmanager

@@ -31,6 +31,7 @@ class NightlyRules(Settings):
         1.25, gt=1, description="Or when its error on new data is this many times what it was."
     )
     monitor: bool = Field(True, description="Watch for underperformance, once there are 120 days.")
+    check: bool = Field(True, description="Keep the page of `windgauge check` current.")
     notify: str | None = Field(
         None, description='A Prefect block to tell of trouble, such as "slack-webhook/operations".'
     )

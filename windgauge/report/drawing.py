@@ -39,11 +39,12 @@ def picture(
     size: tuple[float, float] = (6, 4),
     *,
     polar: bool = False,
+    is_wide: bool = False,
 ) -> Picture:
     """Call `draw` on fresh axes in the house style, and keep the figure as SVG.
 
     `name` is its file name, `description` its alternative text, and `size` its width and height
-    in inches.
+    in inches. A wide figure takes the page's whole width.
     """
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         # The browser draws the text, so a glyph that matplotlib's font lacks does no harm.
@@ -52,7 +53,7 @@ def picture(
         draw(figure.add_subplot(polar=polar))
         svg = io.StringIO()
         figure.savefig(svg, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
-    return Picture(name, description, svg.getvalue())
+    return Picture(name, description, svg.getvalue(), is_wide)
 
 
 def legend_above(axes: Axes, columns: int = 4) -> None:

@@ -18,6 +18,7 @@ class Picture:
     name: str  # its file name among MLflow's artifacts
     description: str
     svg: str
+    is_wide: bool = False  # then it takes the page's whole width
 
     @property
     def address(self) -> str:
@@ -34,8 +35,20 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Command:
+    """A table's cell with a line to copy into a shell, under some words about it."""
+
+    line: str
+    words: str = ""
+
+    def __str__(self) -> str:
+        """The page shows this, and not `line`, since it changes the spaces in plain text."""
+        return self.line
+
+
+@dataclass(frozen=True)
 class Table:
-    """Rows of cells. Each is a `Link`, or is shown as text."""
+    """Rows of cells. Each is a `Link` or a `Command`, or is shown as text."""
 
     headings: Sequence[str]
     rows: Sequence[Sequence[object]]

@@ -36,6 +36,14 @@ def files_version(path: Path) -> str:
         )
 
 
+def episodes_version(path: Path) -> str:
+    """Changes when an episode or a compass offset does, even one that changes no record."""
+    with reading(path) as db:
+        episodes = db.sql("SELECT sum(hash(*COLUMNS(*))) FROM clean.episodes").fetchall()
+        offsets = db.sql("SELECT sum(hash(*COLUMNS(*))) FROM clean.northing").fetchall()
+        return fingerprint(episodes, offsets)
+
+
 def clean_version(path: Path, start: datetime | None, end: datetime | None) -> str:
     """Changes when the turbine list, the weather or a month of the period does."""
     with reading(path) as db:

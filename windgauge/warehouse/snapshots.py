@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from windgauge.analyses.check.history import History
 from windgauge.cleaning.positions import stations_refusal
 from windgauge.cleaning.warnings import correction_warnings
 from windgauge.data.arrays import Floats, Times
@@ -16,6 +17,7 @@ from windgauge.data.columns import MEASURES
 from windgauge.data.errors import InputError
 from windgauge.data.farm import Operation, PowerMatrix
 from windgauge.warehouse import places
+from windgauge.warehouse.condensing import condensed
 from windgauge.warehouse.connection import Connection, frame, reading
 
 PERIOD = (
@@ -128,6 +130,14 @@ class Snapshots:
                 "ORDER BY turbine, start_time, kind, signal",
                 params={"start": start, "end": end},
             )
+
+    def history(self, start: datetime | None, end: datetime | None) -> History:
+        """The period's episodes and compass offsets, with counts and a sample of its records."""
+        with reading(self.warehouse) as db:
+            history = condensed(db, start, end)
+            if history is None:
+                raise _no_data(db)
+        return history
 
     def corrections(self, start: datetime | None, end: datetime | None) -> list[str]:
         """Warnings of swapped positions, and of the period's wrong clocks and converted units."""

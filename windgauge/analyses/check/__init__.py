@@ -1,0 +1,19 @@
+"""What the data show, before any analysis.
+
+The cleaning has already found the episodes. `findings` words and ranks them, `compasses` adds what
+the northing did, and `remedies` says how to overrule each. `grouping` joins, for the page, what
+several turbines shared.
+"""
+
+from windgauge.analyses.check.request import CheckRequest
+from windgauge.analyses.check.result import CheckResult
+from windgauge.analyses.declaration import Analysis, Nightly
+
+ANALYSIS = Analysis(
+    name="check",
+    package=__name__,
+    summary="Show what the data hold: stops, ceilings, icing, gaps, and faulty sensors and clocks.",
+    request=CheckRequest,
+    result=CheckResult,
+    nightly=Nightly.ALWAYS,
+)
