@@ -37,7 +37,8 @@ def trials(name: str, rng: np.random.Generator) -> dict[str, object]:
     data = Snapshots(warehouse_of(name))
     farm = data.operation(None, None)
     stoppages = data.stoppages(None, None)
-    unplanted = watch(farm, stoppages, MonitorRequest()).result
+    episodes = data.episodes(None, None)
+    unplanted = watch(farm, stoppages, episodes, MonitorRequest()).result
     reference = Reference.of(farm, farm.time < _as_time(unplanted.start), seed=0)
     watched_days = (unplanted.end - unplanted.start).days
 
@@ -49,7 +50,8 @@ def trials(name: str, rng: np.random.Generator) -> dict[str, object]:
         if _is_alerted(unplanted, turbine_name, onset):
             continue
         planted = _with_loss(farm, turbine, reference.neighbours(turbine), onset)
-        result = watch(planted, stoppages.clear(), MonitorRequest(start=unplanted.start)).result
+        request = MonitorRequest(start=unplanted.start)
+        result = watch(planted, stoppages.clear(), episodes.clear(), request).result
         delays_days.append(_delay_days(result, turbine_name, onset))
 
     if len(farm.turbines) < SMALL_FARM_TURBINES:

@@ -6,5 +6,6 @@ CREATE TABLE IF NOT EXISTS results.alerts (
     end_time TIMESTAMPTZ,
     loss_pct DOUBLE NOT NULL,
     lost_mwh DOUBLE NOT NULL,
-    evidence VARCHAR NOT NULL
+    evidence VARCHAR NOT NULL,
+    cause VARCHAR  -- the likely one, in words; NULL in an alert stored before format 5
 );

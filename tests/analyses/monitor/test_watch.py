@@ -1,18 +1,25 @@
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
 import polars as pl
 import pytest
 
 from tests.farms import changed, operation
 from windgauge.analyses.monitor.ledger import updated
 from windgauge.analyses.monitor.request import MonitorRequest
+from windgauge.analyses.monitor.result import NO_CAUSE
 from windgauge.analyses.monitor.watch import watch
 from windgauge.data.errors import InputError
 from windgauge.simulation.farm import simulate_farm
 
 FARM = simulate_farm(seed=21, turbines=5, days=200, step_minutes=60)
-NO_STOPS = FARM.scada.select("time", "turbine", "power_kw", reason=pl.lit("")).clear()
+TEXT = pl.lit("")
+NO_STOPS = FARM.scada.select("time", "turbine", "power_kw", reason=TEXT, state=TEXT).clear()
+NO_EPISODES = NO_STOPS.select(
+    "turbine", kind="state", signal="state", start_time="time", end_time="time"
+)
+POWER = pl.col("power_kw")
 LOSS = {"power_kw": pl.col("power_kw") * 0.94}
 
 
@@ -26,7 +33,8 @@ def during(turbine, first, last=999):
 
 def watched(scada, *, start=100, until=999, **replaced):
     farm = operation(replace(FARM, scada=scada.filter(pl.col("time") < day(until))))
-    return watch(replace(farm, **replaced), NO_STOPS, MonitorRequest(start=day(start))).result
+    request = MonitorRequest(start=day(start))
+    return watch(replace(farm, **replaced), NO_STOPS, NO_EPISODES, request).result
 
 
 @pytest.mark.slow
@@ -98,3 +106,42 @@ def test_a_loss_under_a_drifting_anemometer_is_sized_by_the_neighbours():
     )
     [alert] = watched(scada).alerts
     assert alert.loss_pct == pytest.approx(8, abs=2)
+
+
+@pytest.mark.parametrize("loss_pct", [5, 40])
+@pytest.mark.parametrize("has_anemometer", [True, False])
+def test_a_constant_loss_is_sized_and_no_cause_is_guessed(loss_pct, has_anemometer):
+    scada = changed(FARM.scada, during("T02", 130), power_kw=POWER * (1 - loss_pct / 100))
+    if not has_anemometer:
+        scada = changed(scada, during("T02", 120), wind_speed_ms=None)
+    [alert] = watched(scada).alerts
+    assert alert.loss_pct == pytest.approx(loss_pct, abs=2)
+    assert alert.cause == NO_CAUSE
+    assert ("curve" in alert.evidence) == has_anemometer
+
+
+@pytest.mark.parametrize(
+    ("condition", "kept", "cause"),
+    [
+        (~pl.col("time").dt.hour().is_between(6, 21), 0.75, "22:00 to 06:00"),
+        (pl.col("wind_direction_deg").is_between(210, 300), 0.8, "255°"),
+        (POWER > 1700, 0.85, "power limit"),
+        (POWER < 1900, 0.88, "part load"),
+    ],
+)
+def test_the_shape_of_a_loss_names_its_cause(condition, kept, cause):
+    scada = changed(FARM.scada, during("T02", 130) & condition, power_kw=POWER * kept)
+    assert cause in max(watched(scada).alerts, key=lambda alert: alert.lost_mwh).cause
+
+
+def test_a_loss_that_comes_and_goes_with_frost_is_put_down_to_ice():
+    scada = changed(FARM.scada, during("T02", 130, 150), power_kw=POWER * 0.9)
+    is_cold = FARM.scada["time"].is_between(day(130), day(150)).to_numpy()
+    temperature_c = np.where(is_cold, -2.0, 6.0).reshape(-1, len(FARM.turbines))
+    [alert] = watched(scada, temperature_c=temperature_c).alerts
+    assert "icing" in alert.sentence()
+
+
+def test_a_lone_turbine_that_loses_its_anemometer_cannot_be_watched():
+    scada = changed(FARM.scada, during("T02", 150), wind_speed_ms=None)
+    assert "T02 cannot be watched" in watched(scada.filter(turbine="T02")).sentence()

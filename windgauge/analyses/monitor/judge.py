@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from windgauge.analyses.monitor.episodes import ALARM, Episode, Signal, find_episodes
+import numpy as np
+
+from windgauge.analyses.monitor.episodes import ALARM, SECOND_WEIGHT, Episode, Signal, find_episodes
 from windgauge.analyses.monitor.result import Alert, AnemometerDrift
 from windgauge.analyses.monitor.signals import TurbineSignals
 from windgauge.data.arrays import Floats
@@ -13,6 +15,9 @@ MIN_DRIFT_DAYS = 21  # over fewer, the neighbours are too noisy to acquit the po
 MAX_CONFIRMED_SHARE = 0.4  # of the curve's change; if the neighbours show more, it is no drift
 SAME_ONSET = timedelta(days=7)
 WIDE_DISAGREEMENT = 2  # the curve's loss over the neighbours'
+FARM_WIDE_LOSS = 0.01  # beyond the season's; the neighbours cannot size a loss that they share
+# On days with no wind speed, this makes the neighbours alone need the strict alarm.
+BLIND_WEIGHT = ALARM / STRICT_ALARM / SECOND_WEIGHT
 KWH_PER_MWH = 1000
 
 
@@ -28,13 +33,12 @@ class Judge:
     def alerts(self, name: str, signals: TurbineSignals) -> list[Alert]:
         """The spells in which this turbine lost power, without those that a drift explains."""
         evidence = []
-        witnesses = []
         if signals.by_curve:
             evidence.append(self._evidence_of_loss(signals.by_curve))
-            witnesses.append("its own curve")
         if signals.by_neighbours:
             evidence.append(self._evidence_of_loss(signals.by_neighbours))
-            witnesses.append("its neighbours")
+        if signals.by_curve and signals.by_neighbours:
+            evidence[1] *= np.where(signals.is_blind[self.reference_days :], BLIND_WEIGHT, 1)
         alarm = ALARM if signals.by_curve else STRICT_ALARM
         drifts = self.drifts(name, signals)
         drift_onsets = [drift.start for drift in drifts if drift.apparent_pct < 0]
@@ -42,9 +46,17 @@ class Judge:
         alerts = []
         for episode in find_episodes(*evidence, alarm=alarm):
             onset = self._date(episode.onset_day)
-            if any(abs(onset - drift_onset) <= SAME_ONSET for drift_onset in drift_onsets):
+            days = self._days(episode)
+            is_mostly_blind = signals.is_blind[days].mean() > 0.5
+            with_drift = any(abs(onset - drift_onset) <= SAME_ONSET for drift_onset in drift_onsets)
+            if with_drift and not is_mostly_blind:
                 continue  # the neighbours agreed at first, by chance
-            lost_share, lost_mwh = self._loss(signals, self._days(episode))
+            witnesses = []
+            if signals.by_curve and np.isfinite(signals.by_curve.deviation[days]).any():
+                witnesses.append("its own curve")
+            if signals.by_neighbours:
+                witnesses.append("its neighbours")
+            lost_share, lost_mwh = self._loss(signals, days)
             alerts.append(
                 Alert(
                     turbine=name,
@@ -65,6 +77,9 @@ class Judge:
         if by_curve is None or by_neighbours is None:
             return []
         mirrored = Signal(-by_curve.deviation, by_curve.variance)  # in which a rise is a fall
+        # The two are compared on the days that both saw.
+        seen_deviation = np.where(signals.is_blind, np.nan, by_neighbours.deviation)
+        by_neighbours = Signal(seen_deviation, by_neighbours.variance)
         drifts = []
         for signal in (by_curve, mirrored):
             evidence = signal.evidence(self.loss_share)[self.reference_days :]
@@ -72,7 +87,7 @@ class Judge:
                 days = self._days(episode)
                 apparent_change = by_curve.mean(days)
                 confirmed_share = by_neighbours.mean(days) / apparent_change
-                duration_days = len(signal.deviation[days])
+                duration_days = np.count_nonzero(~signals.is_blind[days])
                 if confirmed_share < MAX_CONFIRMED_SHARE and duration_days > MIN_DRIFT_DAYS:
                     drifts.append(
                         AnemometerDrift(
@@ -91,13 +106,16 @@ class Judge:
 
     def _loss(self, signals: TurbineSignals, days: slice) -> tuple[float, float]:
         """The energy lost on these days: as a share of what was expected, and in MWh."""
-        made_kw = signals.energy.made_kw[days].sum()
-        expected_kw = (signals.energy.expected_kw * (1 + signals.season))[days].sum()
-        expected_kw *= signals.reference_ratio
-        expected_kw *= 1 + signals.primary.recent_surplus()[days.start]
+        made_kw = signals.made_kw[days].sum()
+        expected_kw = signals.expected_kw[days].sum() * (1 + signals.surplus[days.start])
+        if expected_kw <= 0:
+            return 0.0, 0.0
         lost_share = 1 - made_kw / expected_kw
-        if signals.by_curve and signals.by_neighbours:
-            share_by_neighbours = -signals.by_neighbours.mean(days)
+        neighbours_kw = signals.neighbours_energy.expected_kw[days].sum()
+        is_farm_wide = signals.farm_deviation[days].mean() < -FARM_WIDE_LOSS
+        if signals.by_curve and signals.by_neighbours and neighbours_kw > 0 and not is_farm_wide:
+            # From the energies, since the winsorised signal understates a deep loss.
+            share_by_neighbours = 1 - signals.neighbours_energy.made_kw[days].sum() / neighbours_kw
             # Where they too see a loss, but a far smaller one, the anemometer has moved as well.
             if lost_share > WIDE_DISAGREEMENT * share_by_neighbours > self.loss_share:
                 lost_share = share_by_neighbours

@@ -6,9 +6,10 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
-from windgauge.analyses.monitor.result import Alert, AnemometerDrift, MonitorResult
+from windgauge.analyses.monitor.result import Alert, AnemometerDrift, LossSpell, MonitorResult
 from windgauge.analyses.monitor.watch import MonitorStudy
 from windgauge.data.answer import amount
+from windgauge.data.errors import listed
 from windgauge.report.drawing import BLUE, GREY, ORANGE, RED, date_axis, legend_above, picture
 from windgauge.report.page import Picture, Section, Table
 
@@ -18,7 +19,7 @@ HALF_WEEK = np.timedelta64(84, "h")
 
 
 def sections(study: MonitorStudy, _layout: pl.DataFrame) -> list[Section]:
-    """The alerts, the worst turbines week by week, and the losses to stoppages."""
+    """What went unseen, the alerts, the losses to stoppages, and the worst turbines by week."""
     result = study.result
     lost_mwh = {
         name: sum(alert.lost_mwh for alert in result.alerts if alert.turbine == name)
@@ -26,9 +27,58 @@ def sections(study: MonitorStudy, _layout: pl.DataFrame) -> list[Section]:
     }
     worst_first = sorted(result.turbines, key=lambda name: -lost_mwh[name])
     return [
+        *_silence_sections(result),
         _alerts_section(result),
-        _weekly_section(study, worst_first[:MAX_TURBINES_DRAWN]),
         _stoppages_section(result, {name: lost_mwh[name] for name in worst_first}),
+        *_spell_sections(result),
+        _weekly_section(study, worst_first[:MAX_TURBINES_DRAWN]),
+    ]
+
+
+def _silence_sections(result: MonitorResult) -> list[Section]:
+    rows = [
+        [
+            silence.turbine,
+            f"{silence.start:%Y-%m-%d}",
+            f"{silence.end:%Y-%m-%d}" if silence.end else "open",
+            "it sent no data",
+        ]
+        for silence in result.silences
+    ]
+    for name, since in result.unwatched_since.items():
+        rows.append([name, f"{since:%Y-%m-%d}", "open", "none of its records can be judged"])
+    for name, cause in result.skipped.items():
+        rows.append([name, f"{result.start:%Y-%m-%d}", "open", cause])
+    if not rows:
+        return []
+    table = Table(["Turbine", "From", "To", "Why"], rows)
+    return [Section("Not watched", "A loss in these spells would have gone unseen.", table=table)]
+
+
+def _spell_sections(result: MonitorResult) -> list[Section]:
+    headings = ["Turbines", "Kind", "From (UTC)", "To (UTC)", "Lost (MWh)"]
+    return [
+        Section(
+            title,
+            "The costliest first.",
+            table=Table(headings, [_spell_row(spell) for spell in spells]),
+        )
+        for title, spells in (
+            ("Largest stops", result.largest_stops),
+            ("Largest curtailments", result.largest_curtailments),
+            ("Largest spells of icing", result.largest_icing),
+        )
+        if spells
+    ]
+
+
+def _spell_row(spell: LossSpell) -> list[str]:
+    return [
+        listed(spell.turbines, most=4),
+        spell.kind,
+        f"{spell.start:%Y-%m-%d %H:%M}",
+        f"{spell.end:%Y-%m-%d %H:%M}",
+        "cannot be counted" if spell.lost_mwh is None else amount(spell.lost_mwh),
     ]
 
 
@@ -39,6 +89,7 @@ def _alerts_section(result: MonitorResult) -> Section:
     table = None
     if result.alerts:
         headings = ["Turbine", "Onset", "Raised", "End", "Loss (%)", "Lost (MWh)", "Judged by"]
+        headings.append("Likely cause")
         table = Table(headings, [_alert_row(alert) for alert in result.alerts])
     return Section(
         "Alerts",
@@ -58,6 +109,7 @@ def _alert_row(alert: Alert) -> list[str]:
         f"{alert.loss_pct:.1f}",
         amount(alert.lost_mwh),
         alert.evidence,
+        alert.cause,
     ]
 
 
@@ -134,21 +186,22 @@ def _stoppages_section(result: MonitorResult, underperformance_mwh: dict[str, fl
         "Down (MWh)",
         "Curtailed (h)",
         "Curtailed (MWh)",
+        "Iced (h)",
+        "Iced (MWh)",
+        "Not counted (h)",
     ]
-    rows = [
-        [
-            name,
-            amount(lost_mwh),
-            amount(result.downtime[name].hours),
-            amount(result.downtime[name].lost_mwh),
-            amount(result.curtailment[name].hours),
-            amount(result.curtailment[name].lost_mwh),
-        ]
-        for name, lost_mwh in underperformance_mwh.items()
-    ]
+    rows = []
+    for name in dict.fromkeys([*underperformance_mwh, *result.downtime]):
+        row = [name, amount(underperformance_mwh[name]) if name in result.turbines else "unknown"]
+        stoppages = (result.downtime[name], result.curtailment[name], result.icing[name])
+        for stoppage in stoppages:
+            row += [amount(stoppage.hours), amount(stoppage.lost_mwh)]
+        row.append(amount(sum(stoppage.uncounted_hours for stoppage in stoppages)))
+        rows.append(row)
     return Section(
-        "Downtime and curtailment",
-        "These records are no part of any alert. The loss is what the neighbours, or else the "
-        "turbine's own curve, say that it would have made.",
+        "Downtime and curtailment, and icing",
+        "These records are no part of any alert. The loss is what the neighbours say that the "
+        "turbine would have made, or what the wind says where they were held back too. Hours with "
+        "neither are not counted.",
         table=Table(headings, rows),
     )

@@ -1,13 +1,33 @@
 """What `monitor` found."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from windgauge.data.answer import Answer, amount
 from windgauge.data.errors import listed
 
 ALERTS_IN_FACTS = 3  # the report has them all
+NO_CAUSE = "no cause that the data show"
+NOTABLE_UNCOUNTED_H = 24  # of one turbine; a few records lack their wind on any farm
+
+LossKind = Literal["stop", "cap", "derate", "mode", "icing"]
+KIND_NAMES: dict[LossKind, str] = {
+    "stop": "a stop",
+    "cap": "a cap",
+    "derate": "a derate",
+    "mode": "a scheduled mode",
+    "icing": "ice",
+}
+
+
+def _period(start: datetime, end: datetime | None) -> str:
+    if end is None:
+        return f"since {start:%Y-%m-%d}"
+    if start.date() == (end - timedelta(seconds=1)).date():
+        return f"on {start:%Y-%m-%d}"
+    return f"from {start:%Y-%m-%d} to {end:%Y-%m-%d}"
 
 
 class Alert(BaseModel, frozen=True):
@@ -20,14 +40,17 @@ class Alert(BaseModel, frozen=True):
     loss_pct: float
     lost_mwh: float
     evidence: str  # the comparisons that judged it, in words
+    cause: str = ""  # the likely one, in words; empty in an alert stored by an older windgauge
 
     def sentence(self) -> str:
-        """Who lost how much, and when."""
-        if self.end:
-            period = f"from {self.start:%Y-%m-%d} to {self.end:%Y-%m-%d}"
-        else:
-            period = f"since {self.start:%Y-%m-%d}"
-        return f"{self.turbine} lost {self.loss_pct:.1f} % ({amount(self.lost_mwh)} MWh) {period}."
+        """Who lost how much, when, and likely why."""
+        period = _period(self.start, self.end)
+        loss = f"{self.turbine} lost {self.loss_pct:.1f} % ({amount(self.lost_mwh)} MWh) {period}"
+        if not self.cause:
+            return f"{loss}."
+        if self.cause == NO_CAUSE:
+            return f"{loss}, for {NO_CAUSE}."
+        return f"{loss}. The likely cause is {self.cause}."
 
 
 class AnemometerDrift(BaseModel, frozen=True):
@@ -40,10 +63,37 @@ class AnemometerDrift(BaseModel, frozen=True):
 
 
 class Stoppage(BaseModel, frozen=True):
-    """A turbine's total of downtime, or of curtailment, in the watched period."""
+    """A turbine's total of downtime, of curtailment or of icing, in the watched period."""
 
     hours: float
     lost_mwh: float
+    uncounted_hours: float = 0  # of those, with no wind speed or free neighbour to give the loss
+
+
+class LossSpell(BaseModel, frozen=True):
+    """One stop, curtailment or spell of ice. Only a cap has more than one turbine."""
+
+    kind: LossKind
+    turbines: list[str]
+    start: datetime
+    end: datetime
+    lost_mwh: float | None  # None if most of it cannot be counted
+
+    def phrase(self) -> str:
+        """What happened where, when, and at what cost."""
+        cost = "not counted" if self.lost_mwh is None else f"{amount(self.lost_mwh)} MWh"
+        return (
+            f"{KIND_NAMES[self.kind]} at {listed(self.turbines, most=4)} "
+            f"{_period(self.start, self.end)} ({cost})"
+        )
+
+
+class Silence(BaseModel, frozen=True):
+    """A spell in which a turbine sent no power."""
+
+    turbine: str
+    start: datetime
+    end: datetime | None  # None while it lasts
 
 
 class MonitorResult(Answer, frozen=True):
@@ -58,12 +108,41 @@ class MonitorResult(Answer, frozen=True):
     anemometer_drifts: list[AnemometerDrift]
     downtime: dict[str, Stoppage]
     curtailment: dict[str, Stoppage]
+    icing: dict[str, Stoppage] = Field(default_factory=dict)
+    largest_stops: list[LossSpell] = Field(default_factory=list)  # the costliest first
+    largest_curtailments: list[LossSpell] = Field(default_factory=list)
+    largest_icing: list[LossSpell] = Field(default_factory=list)
+    silences: list[Silence] = Field(default_factory=list)
+    # Turbines that send records, but none that can be judged.
+    unwatched_since: dict[str, datetime] = Field(default_factory=dict)
 
     def sentence(self) -> str:
-        """Which turbines underperformed, by how much, and whether that lasts."""
+        """The largest loss of any kind, the underperformance, and what the watch cannot see."""
+        metrics = self.metrics()
         period = f"from {self.start:%Y-%m-%d} to {self.end:%Y-%m-%d}"
+        lost_mwh, name, spells = max(
+            (metrics["downtime_mwh"], "Stops", self.largest_stops),
+            (metrics["curtailment_mwh"], "Curtailment", self.largest_curtailments),
+            (metrics["icing_mwh"], "Icing", self.largest_icing),
+            key=lambda kind: kind[0],
+        )
+        if lost_mwh > metrics["lost_mwh"]:
+            largest = f", led by {spells[0].phrase()}" if spells else ""
+            sentences = [
+                f"{name} cost the most {period}: {amount(lost_mwh)} MWh{largest}.",
+                self._underperformance("in that period"),
+            ]
+        else:
+            sentences = [self._underperformance(period)]
+            if self.alerts:
+                sentences.append(max(self.alerts, key=lambda alert: alert.lost_mwh).sentence())
+        return " ".join(sentences + self._blind_spots())
+
+    def _underperformance(self, period: str) -> str:
         if not self.alerts:
-            return f"No turbine underperformed {period}."
+            is_partial = self.skipped or self.unwatched_since or self.silences
+            subject = "No turbine that could be watched" if is_partial else "No turbine"
+            return f"{subject} underperformed {period}."
         alerted = dict.fromkeys(alert.turbine for alert in self.alerts)
         still_open = dict.fromkeys(alert.turbine for alert in self.alerts if not alert.end)
         if still_open:
@@ -75,6 +154,39 @@ class MonitorResult(Answer, frozen=True):
             f"{amount(self.metrics()['lost_mwh'])} MWh. {state}"
         )
 
+    def _blind_spots(self) -> list[str]:
+        """A sentence for each way in which a loss may have gone unseen."""
+        sentences = []
+        still_silent = [silence for silence in self.silences if not silence.end]
+        once_silent = [silence for silence in self.silences if silence.end]
+        for silences in (still_silent, once_silent):
+            names = dict.fromkeys(silence.turbine for silence in silences)
+            periods = {_period(silence.start, silence.end) for silence in silences}
+            if len(periods) == 1:
+                sentences.append(f"{listed(names, most=4)} sent no data {periods.pop()}.")
+            elif silences:
+                when = "for a week or more" if silences[0].end else "of late"
+                sentences.append(f"{listed(names, most=4)} sent no data {when}.")
+        unwatched = [*self.skipped, *self.unwatched_since]
+        if unwatched:
+            sentences.append(f"{listed(unwatched, most=4)} cannot be watched.")
+        uncounted = self.uncounted_turbines()
+        if uncounted:
+            sentences.append(
+                f"Some of the energy lost at {listed(uncounted, most=4)} cannot be counted."
+            )
+        return sentences
+
+    def uncounted_turbines(self) -> list[str]:
+        """Those that were stopped, held back or iced for a day or more at an unknown cost."""
+        names = [
+            name
+            for stoppages in (self.curtailment, self.downtime, self.icing)
+            for name, stoppage in stoppages.items()
+            if stoppage.uncounted_hours >= NOTABLE_UNCOUNTED_H
+        ]
+        return sorted(set(names))
+
     def facts(self) -> dict[str, str]:
         """The largest alerts and the farm's figures in words, each under its label."""
         metrics = self.metrics()
@@ -84,8 +196,13 @@ class MonitorResult(Answer, frozen=True):
         for rank, alert in enumerate(largest, start=1):
             facts[f"Alert {rank} of {len(self.alerts)}"] = alert.sentence()
         facts["Reference"] = f"{self.reference_start:%Y-%m-%d} to {self.start:%Y-%m-%d}"
-        facts["Lost to downtime"] = f"{amount(metrics['downtime_mwh'])} MWh"
-        facts["Lost to curtailment"] = f"{amount(metrics['curtailment_mwh'])} MWh"
+        for name, spells in (
+            ("downtime", self.largest_stops),
+            ("curtailment", self.largest_curtailments),
+            ("icing", self.largest_icing),
+        ):
+            largest_spell = f", led by {spells[0].phrase()}" if spells else ""
+            facts[f"Lost to {name}"] = f"{amount(metrics[f'{name}_mwh'])} MWh{largest_spell}"
         facts["Drifting anemometers"] = listed(drifted, most=4) or "none found"
         return facts
 
@@ -96,4 +213,5 @@ class MonitorResult(Answer, frozen=True):
             "lost_mwh": sum(alert.lost_mwh for alert in self.alerts),
             "downtime_mwh": sum(stoppage.lost_mwh for stoppage in self.downtime.values()),
             "curtailment_mwh": sum(stoppage.lost_mwh for stoppage in self.curtailment.values()),
+            "icing_mwh": sum(stoppage.lost_mwh for stoppage in self.icing.values()),
         }

@@ -3,6 +3,8 @@
 1. `expected` learns from the reference period what each turbine should make, in two ways.
 2. `daily` sums made and expected energy by day, and `signals` takes the season out.
 3. `episodes` finds when a signal fell, and `judge` tells lost power from a drifting anemometer.
+4. `causes` names the likely cause of each alert.
+5. `stoppages` counts what stops, curtailment and ice cost, and `silence` says what went unseen.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -13,15 +15,23 @@ from functools import partial
 import numpy as np
 import polars as pl
 
+from windgauge.analyses.monitor import stoppages as losses
+from windgauge.analyses.monitor.causes import likely_cause
 from windgauge.analyses.monitor.daily import DailyEnergy, shared_shift
 from windgauge.analyses.monitor.expected import Reference
 from windgauge.analyses.monitor.judge import Judge
 from windgauge.analyses.monitor.request import MonitorRequest
-from windgauge.analyses.monitor.result import Alert, AnemometerDrift, MonitorResult, Stoppage
+from windgauge.analyses.monitor.result import (
+    Alert,
+    AnemometerDrift,
+    LossKind,
+    MonitorResult,
+    Stoppage,
+)
 from windgauge.analyses.monitor.signals import TurbineSignals, turbine_signals
-from windgauge.analyses.monitor.stoppages import downtime_and_curtailment
+from windgauge.analyses.monitor.silence import blind_since, silences
 from windgauge.config.options import as_moment
-from windgauge.data.arrays import Ints, Times
+from windgauge.data.arrays import Floats, Ints, Mask, Times
 from windgauge.data.errors import InputError, listed
 from windgauge.data.farm import Operation
 from windgauge.runtime.cores import cores
@@ -29,6 +39,7 @@ from windgauge.runtime.cores import cores
 DAY = np.timedelta64(1, "D")
 SHORTEST_REFERENCE_DAYS = 30
 LONGEST_REFERENCE_DAYS = 365  # every season once
+NOTABLE_BLIND_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -46,8 +57,10 @@ class _Comparison:
 
     by_curve: DailyEnergy
     by_neighbours: DailyEnergy
-    downtime: Stoppage
-    curtailment: Stoppage
+    expected_kw: Floats  # (times,), by its curve, or else by its neighbours
+    lost: pl.DataFrame  # see `stoppages.lost_records`
+    spells: pl.DataFrame  # see `stoppages.spells`
+    blind_since: datetime | None
 
 
 def default_start(first: datetime, last: datetime) -> datetime:
@@ -57,11 +70,14 @@ def default_start(first: datetime, last: datetime) -> datetime:
     return as_moment(first.date()) + timedelta(days=reference_days)
 
 
-def watch(farm: Operation, stoppages: pl.DataFrame, request: MonitorRequest) -> MonitorStudy:
+def watch(
+    farm: Operation, stoppages: pl.DataFrame, episodes: pl.DataFrame, request: MonitorRequest
+) -> MonitorStudy:
     """Learn from the time before the request's start, and judge each day from then on.
 
-    `stoppages` has the `time`, `turbine`, `power_kw` and `reason` of each record of downtime or
-    curtailment. Raises `InputError` if a period is too short, or no turbine can be watched.
+    `stoppages` has the `time`, `turbine`, `power_kw`, `reason` and `state` of each record of
+    downtime, curtailment or icing. `episodes` has the rows of clean.episodes. Raises `InputError`
+    if a period is too short, or no turbine can be watched.
     """
     first = as_moment(farm.time[0].item())
     last = as_moment(farm.time[-1].item())
@@ -76,19 +92,34 @@ def watch(farm: Operation, stoppages: pl.DataFrame, request: MonitorRequest) -> 
     day_count = int(day[-1]) + 1
     reference = Reference.of(farm, day < reference_days, request.seed)
 
-    compare = partial(_compare, reference, day, stoppages.filter(pl.col("time") >= start))
+    stoppages = stoppages.filter(pl.col("time") >= start)
+    columns = range(len(farm.turbines))
     with ThreadPoolExecutor(cores()) as pool:
-        comparisons = list(pool.map(compare, range(len(farm.turbines))))
+        curves_kw = list(pool.map(reference.by_curve, columns))
+        compare = partial(_compare, reference, day, stoppages, curves_kw, _is_held(farm, stoppages))
+        comparisons = list(pool.map(compare, columns))
+    by_name = dict(zip(farm.turbines, comparisons, strict=True))
     watched, skipped = _signals(reference, comparisons, reference_days, day_count)
 
     judge = Judge(start, reference_days, request.loss_pct / 100, farm.step_hours)
     alerts: list[Alert] = []
     drifts: list[AnemometerDrift] = []
     for name, signals in watched.items():
-        alerts += judge.alerts(name, signals)
+        for alert in judge.alerts(name, signals):
+            its_episodes = episodes.filter(turbine=name)
+            cause = likely_cause(alert, reference, by_name[name].expected_kw, its_episodes)
+            alerts.append(alert.model_copy(update={"cause": cause}))
         drifts += judge.drifts(name, signals)
 
-    by_name = dict(zip(farm.turbines, comparisons, strict=True))
+    def totals(kinds: tuple[LossKind, ...]) -> dict[str, Stoppage]:
+        return {
+            name: losses.total(comparison.lost, kinds, farm.step_hours)
+            for name, comparison in by_name.items()
+        }
+
+    spells = pl.concat(comparison.spells for comparison in comparisons)
+    silent = silences(episodes, start, last)
+    still_silent = {silence.turbine for silence in silent if not silence.end}
     result = MonitorResult(
         reference_start=as_moment(farm.time[0].item()),
         start=start,
@@ -97,10 +128,20 @@ def watch(farm: Operation, stoppages: pl.DataFrame, request: MonitorRequest) -> 
         skipped=skipped,
         alerts=sorted(alerts, key=lambda alert: (alert.start, alert.turbine)),
         anemometer_drifts=drifts,
-        downtime={name: comparison.downtime for name, comparison in by_name.items()},
-        curtailment={name: comparison.curtailment for name, comparison in by_name.items()},
-        warnings=_warnings(watched, skipped),
+        downtime=totals(("stop",)),
+        curtailment=totals(losses.CURTAILMENTS),
+        icing=totals(("icing",)),
+        largest_stops=losses.largest_spells(spells, ("stop",)),
+        largest_curtailments=losses.largest_spells(spells, losses.CURTAILMENTS),
+        largest_icing=losses.largest_spells(spells, ("icing",)),
+        silences=silent,
+        unwatched_since={
+            name: comparison.blind_since
+            for name, comparison in by_name.items()
+            if comparison.blind_since and name in watched and name not in still_silent
+        },
     )
+    result = result.model_copy(update={"warnings": _warnings(result, watched, reference_days)})
     days = start_time + (np.arange(day_count) - reference_days) * DAY
     return MonitorStudy(result, days, watched)
 
@@ -120,20 +161,47 @@ def _require_periods(first: datetime, start: datetime, last: datetime) -> None:
         )
 
 
-def _compare(reference: Reference, day: Ints, stoppages: pl.DataFrame, turbine: int) -> _Comparison:
+def _is_held(farm: Operation, stoppages: pl.DataFrame) -> Mask:
+    """Where a turbine was curtailed or iced, in the shape (times, turbines)."""
+    held = stoppages.filter(pl.col("reason").is_in(["curtailed", "icing"]))
+    rows = np.searchsorted(farm.time, held["time"].to_numpy())
+    columns = held["turbine"].cast(pl.Enum(farm.turbines)).to_physical().to_numpy()
+    is_held = np.zeros(farm.power_kw.shape, dtype=bool)
+    is_held[rows, columns] = True
+    return is_held
+
+
+def _compare(
+    reference: Reference,
+    day: Ints,
+    stoppages: pl.DataFrame,
+    curves_kw: list[Floats],
+    is_held: Mask,
+    turbine: int,
+) -> _Comparison:
     farm = reference.farm
-    by_curve_kw = reference.by_curve(turbine)
+    by_curve_kw = curves_kw[turbine]
     by_neighbours_kw = reference.by_neighbours(turbine)
+    expected_kw = np.where(np.isnan(by_curve_kw), by_neighbours_kw, by_curve_kw)
     power_kw = farm.power_kw[:, turbine].copy()  # contiguous, which is quicker to go through
-    # The neighbours come first, since an anemometer reads differently behind a stopped rotor.
-    possible_kw = np.where(np.isnan(by_neighbours_kw), by_curve_kw, by_neighbours_kw)
-    turbine_stoppages = stoppages.filter(pl.col("turbine") == farm.turbines[turbine])
-    downtime, curtailment = downtime_and_curtailment(farm, turbine_stoppages, possible_kw)
+
+    neighbours = reference.neighbours(turbine)
+    possible = losses.PossiblePower(
+        by_wind_kw=reference.by_any_wind(turbine, curves_kw),
+        by_neighbours_kw=by_neighbours_kw,
+        are_neighbours_held=is_held[:, neighbours].sum(axis=1) >= len(neighbours) / 2,
+        full_power_kw=reference.full_power_kw(turbine),
+    )
+    lost = losses.lost_records(farm, stoppages.filter(turbine=farm.turbines[turbine]), possible)
+    is_accounted_for = np.isfinite(power_kw) & np.isfinite(expected_kw)
+    is_accounted_for[np.searchsorted(farm.time, lost["time"].to_numpy())] = True
     return _Comparison(
         by_curve=DailyEnergy.of(power_kw, by_curve_kw, day, reference.is_reference),
         by_neighbours=DailyEnergy.of(power_kw, by_neighbours_kw, day, reference.is_reference),
-        downtime=downtime,
-        curtailment=curtailment,
+        expected_kw=expected_kw,
+        lost=lost,
+        spells=losses.spells(farm, lost, is_running=power_kw > 0),
+        blind_since=blind_since(farm.time, is_accounted_for),
     )
 
 
@@ -166,8 +234,15 @@ def _why_skipped(farm: Operation, turbine: int) -> str:
     return "it has no wind speed, and no neighbour that ran in the reference period"
 
 
-def _warnings(watched: dict[str, TurbineSignals], skipped: dict[str, str]) -> list[str]:
-    warnings = [f"{name} was left out: {cause}." for name, cause in skipped.items()]
+def _warnings(
+    result: MonitorResult, watched: dict[str, TurbineSignals], reference_days: int
+) -> list[str]:
+    warnings = [f"{name} was left out: {cause}." for name, cause in result.skipped.items()]
+    for name, since in result.unwatched_since.items():
+        warnings.append(
+            f"{name} cannot be watched since {since:%Y-%m-%d}: its records are faulty or excluded, "
+            "or it has neither a wind speed nor a running neighbour. `windgauge check` shows which."
+        )
     without_neighbours = [name for name, signals in watched.items() if not signals.by_neighbours]
     if without_neighbours:
         warnings.append(
@@ -179,5 +254,22 @@ def _warnings(watched: dict[str, TurbineSignals], skipped: dict[str, str]) -> li
         warnings.append(
             f"{listed(without_curve, most=4)}: with no wind speed, only the neighbours judge, "
             "which is slower and misses a loss that they share."
+        )
+    partly_blind = [
+        name
+        for name, signals in watched.items()
+        if signals.by_curve and signals.is_blind[reference_days:].sum() >= NOTABLE_BLIND_DAYS
+    ]
+    if partly_blind:
+        warnings.append(
+            f"{listed(partly_blind, most=4)}: the wind speed was missing or faulty for a week or "
+            "more. On those days only the neighbours judge, which is slower."
+        )
+    uncounted = result.uncounted_turbines()
+    if uncounted:
+        warnings.append(
+            f"{listed(uncounted, most=4)}: some lost energy cannot be counted, so the totals are "
+            "too low. With power alone, nothing tells what the wind allowed while the neighbours "
+            "were capped or stopped too. Load wind speeds to count it."
         )
     return warnings

@@ -1,0 +1,43 @@
+"""Turbines of which the watch can say nothing, whose lack of alerts is no good news."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import polars as pl
+
+from windgauge.analyses.monitor.result import Silence
+from windgauge.config.options import as_moment
+from windgauge.data.arrays import Mask, Times
+
+SHORTEST_OPEN_SILENCE = timedelta(days=1)  # one turbine's file may come some hours after another's
+SHORTEST_ENDED_SILENCE = timedelta(days=7)  # `check` lists the shorter gaps
+SHORTEST_BLIND_SPELL = np.timedelta64(3, "D")
+
+
+def silences(episodes: pl.DataFrame, start: datetime, last: datetime) -> list[Silence]:
+    """The long gaps among these rows of clean.episodes, from `start` to the `last` record."""
+    gaps = episodes.filter(kind="gap").sort("turbine", "start_time")
+    # A gap across two of the survey's blocks comes as two rows.
+    is_new = pl.col("start_time").ne_missing(pl.col("end_time").shift().over("turbine"))
+    joined = gaps.group_by("turbine", is_new.cum_sum().alias("gap"), maintain_order=True).agg(
+        pl.min("start_time"), pl.max("end_time")
+    )
+    found = []
+    for turbine, _, gap_start, gap_end in joined.iter_rows():
+        if gap_end > last:
+            if last - gap_start >= SHORTEST_OPEN_SILENCE:
+                found.append(Silence(turbine=turbine, start=gap_start, end=None))
+        elif gap_end - max(gap_start, start) >= SHORTEST_ENDED_SILENCE:
+            found.append(Silence(turbine=turbine, start=gap_start, end=gap_end))
+    return found
+
+
+def blind_since(time: Times, is_accounted_for: Mask) -> datetime | None:
+    """When the watch lost sight of a turbine for good; None if it has not.
+
+    `is_accounted_for` (times,) marks the records that were judged, or counted as a stoppage.
+    """
+    last_seen = time[is_accounted_for].max(initial=time[0])
+    if time[-1] - last_seen < SHORTEST_BLIND_SPELL:
+        return None
+    return as_moment(last_seen.item())
