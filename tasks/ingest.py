@@ -232,9 +232,9 @@ def summarise(site: Site, loads: list[Loaded], built: list[date], warnings: list
     write_front_page(site)
     added = [load.rows_added for load in loads if load.rows_added is not None]
     warnings = warnings + load_warnings(loads)
-    if built:
-        since = as_moment(min(built))
-        warnings += Snapshots(site.warehouse_file).corrections(since, None)
+    # Of clocks and units, only what this load has touched is news.
+    since = as_moment(min(built, default=date.max))
+    warnings += Snapshots(site.warehouse_file).corrections(since, None)
     warnings += months.regridding_notes(site.warehouse_file, built)
     unlisted = _unlisted_turbines(site)
     if unlisted:

@@ -43,7 +43,7 @@ def layer(name):
 def test_imports_run_one_way():
     for file in SOURCES:
         own = package(file)
-        draws = own == "report" or "report" in file.stem.split("_")
+        draws = own == "report" or file.stem.split("_")[0] in ("report", "charts")
         for top, *rest in imports(ast.parse(file.read_text(encoding="utf-8"))):
             if top == "windgauge":
                 assert layer(rest[0]) <= layer(own), file

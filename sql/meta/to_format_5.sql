@@ -50,3 +50,4 @@ ALTER TABLE clean.scada ADD COLUMN state VARCHAR;
 ALTER TABLE meta.months ADD COLUMN basis VARCHAR;
 ALTER TABLE meta.months ADD COLUMN is_merged BOOLEAN DEFAULT false;
 ALTER TABLE meta.months ADD COLUMN records_digest UBIGINT;
+ALTER TABLE results.alerts ADD COLUMN IF NOT EXISTS cause VARCHAR;

@@ -212,6 +212,7 @@ def find_shortfalls(
 ) -> list[Episode]:
     """Days of lost power that no state explains. They are real, so they stay in the data."""
     evidence = _loss_evidence(turbine, clock, potential, 1.0, 1.5 * SHORTFALL) * ~is_explained
+    evidence -= 0.2 * clock.step_hours * np.isnan(turbine.load)  # a week's gap ends it
     episodes = []
     for stretch in favoured_stretches(evidence, 4 * EVIDENCE_THRESHOLD):
         steps = stretch.start + np.flatnonzero((turbine.is_running & ~is_explained)[stretch])

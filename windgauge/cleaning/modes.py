@@ -18,7 +18,7 @@ EVIDENCE_THRESHOLD = 12.0
 MOST_PER_CYCLE = 2.0
 SHARP_SHARE = 0.5  # of the mode's depth must show from one slot to the next, at each edge
 SHARP_SHARE_ALONE = 0.7  # where no neighbour's rhythm is taken out
-LEAST_REGULARITY = 0.75
+LEAST_REGULARITY = 0.8
 SEASON_CYCLES = 45
 RHYTHM_DAYS = 30
 MOST_MODES = 3
@@ -239,7 +239,7 @@ def _regularity(window: Window, made: Floats, expected: Floats) -> float:
         made[is_windy, outside].sum(axis=1) / wanted_outside[is_windy]
         - made[is_windy, inside].sum(axis=1) / wanted_inside[is_windy]
     )
-    return float(np.mean(dip > max(LEAST_DEPTH / 2, 0.25 * np.mean(dip))))
+    return float(np.mean(dip > max(0.7 * LEAST_DEPTH, 0.3 * np.mean(dip))))
 
 
 def _schedule(window: Window, made: Floats, expected: Floats, rhythm: Rhythm) -> Schedule:

@@ -5,6 +5,7 @@ dead anemometer must be blanked before it can pass for a calm.
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from windgauge.cleaning.stops import find_gaps, find_stops
 from windgauge.data.arrays import Floats, Mask, row_medians
 from windgauge.runtime.cores import cores
 
-LONG_EPISODE_H = 30  # longer than any daily mode, and so no part of one
+LONG_EPISODE = timedelta(hours=30)  # longer than any daily mode, and so no part of one
 MOSTLY = 0.7
 CALM_FARM_LOAD = 0.03
 
@@ -121,17 +122,18 @@ def _states(
         stops: list[Episode],
         held: list[Episode],
     ) -> list[Episode]:
-        is_long = [
-            one
-            for one in stops + held
-            if one.end - one.start > clock.steps_in(LONG_EPISODE_H) * clock.step
+        # The grid often curtails at the same time of day, though on no schedule.
+        no_modes = [
+            episode
+            for episode in stops + held
+            if episode.kind == "cap" or episode.end - episode.start > LONG_EPISODE
         ]
         modes = find_modes(
             turbine,
             clock,
             potential,
             [rhythms[other] for other in others],
-            covered_by(is_long, clock),
+            covered_by(no_modes, clock),
         )
         in_mode = covered_by(modes, clock)
         shortfall = np.nan_to_num(potential.best.load - turbine.load).clip(0)

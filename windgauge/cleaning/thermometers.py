@@ -34,6 +34,8 @@ def convert_units(turbine: TurbineSignals, clock: Clock) -> list[Episode]:
         for number, (name, zero, degrees) in enumerate(UNITS[1:], start=1):
             for run in runs_of(likeliest == number):
                 days = known_days[run]
+                if len(days) < min(LEAST_DAYS_IN_OTHER_UNIT, len(known_days)):
+                    continue  # a broken sensor passes through every range
                 steps = slice(*np.searchsorted(day, [days[0], days[-1] + 1]))
                 turbine.temperature_c[steps] = (turbine.temperature_c[steps] - zero) / degrees
                 episodes.append(

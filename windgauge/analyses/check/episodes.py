@@ -11,6 +11,7 @@ from windgauge.analyses.check.result import Action
 LEAST_SILENCE = timedelta(days=1)  # a turbine's export may well end some hours before the others'
 LARGE_OFFSET_DEG = 10  # terrain and wakes turn the wind by less than this
 SAME_OFFSET_DEG = 3  # a wind direction that is derived from the nacelle's follows it this closely
+MOST_COMPASS_STEPS = 6  # a compass with more is one finding, and not one for each
 COMPASS_NAMES = {"nacelle": "nacelle position", "wind_direction": "wind direction"}
 
 
@@ -100,7 +101,9 @@ def _compass_offsets(spans: pl.DataFrame) -> list[Episode]:
     """Each span that began with a step, or whose offset is large. Twin compasses share one."""
     is_step = pl.col("previous_deg").is_not_null()
     notable = spans.filter(is_step | (pl.col("offset_deg").abs() >= LARGE_OFFSET_DEG))
-    episodes = []
+    steps = pl.col("start_time").n_unique().over("turbine")
+    episodes = _unsteady_compasses(notable.filter(steps > MOST_COMPASS_STEPS))
+    notable = notable.filter(steps <= MOST_COMPASS_STEPS)
     for together in notable.partition_by("turbine", "start_time", "end_time"):
         rows = together.rows(named=True)
         names = [COMPASS_NAMES[row["signal"]] for row in rows]
@@ -128,6 +131,25 @@ def _compass_offsets(spans: pl.DataFrame) -> list[Episode]:
                     value=offset_deg,
                 )
             )
+    return episodes
+
+
+def _unsteady_compasses(spans: pl.DataFrame) -> list[Episode]:
+    episodes = []
+    for (turbine,), its_spans in spans.group_by("turbine", maintain_order=True):
+        steps, start, end, largest_deg = its_spans.select(
+            pl.n_unique("start_time").alias("steps"),
+            pl.min("start_time"),
+            pl.max("end_time"),
+            pl.col("offset_deg").get(pl.col("offset_deg").abs().arg_max()),
+        ).row(0)
+        evidence = (
+            f"Its compass is unsteady: its offset from the farm's changed {steps} times, and "
+            f"reached {largest_deg:+.0f}°."
+        )
+        episodes.append(
+            Episode(str(turbine), "compass", start, end, "northed", evidence, value=largest_deg)
+        )
     return episodes
 
 
