@@ -8,10 +8,14 @@ WITH estimated AS (
 ratings AS (
     SELECT
         turbine,
-        -- One that never ran this month takes its neighbours' rating.
-        coalesce(rated_power_kw, rated_kw, median(rated_kw) OVER (), 'inf') AS rated_kw,
+        CASE
+            -- The list may give the rating after an upgrade, and the old one is then no derate.
+            WHEN rated_kw BETWEEN 0.8 * rated_power_kw AND rated_power_kw THEN rated_kw
+            -- One that never ran this month takes its neighbours' rating.
+            ELSE coalesce(rated_power_kw, rated_kw, median(rated_kw) OVER (), 'inf')
+        END AS rated_kw,
         -- An upgrade may raise the listed rating, and a calm month lowers the estimate.
-        coalesce(1.5 * rated_power_kw, 3 * greatest(rated_kw, median(rated_kw) OVER ()), 'inf')
+        coalesce(1.5 * rated_power_kw, 3 * greatest(estimated.rated_kw, median(estimated.rated_kw) OVER ()), 'inf')
             AS possible_kw
     FROM estimated LEFT JOIN raw.turbines USING (turbine)
 ),

@@ -60,6 +60,9 @@ def ratings_kw(power_kw: Floats, listed_kw: list[float | None], clock: Clock) ->
         producing = settled[settled > 0] if (settled > 0).sum() > 100 else series[series > 0]
         tops_kw.append(float(np.quantile(producing, 0.995)) if len(producing) else np.nan)
     usual_kw = float(np.nanmedian(tops_kw)) if np.isfinite(tops_kw).any() else 1.0
+    usual_kw = float(
+        np.quantile([usual_kw, *(top for top in tops_kw if top > 0.8 * usual_kw)], 0.2)
+    )
     ratings = []
     for top_kw, listed in zip(tops_kw, listed_kw, strict=True):
         rated_kw = listed or (top_kw if top_kw > 0.2 * usual_kw else usual_kw)
