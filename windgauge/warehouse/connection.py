@@ -1,10 +1,14 @@
-"""Opening a site's DuckDB file: briefly, behind a lock, and in one transaction."""
+"""Opening a site's DuckDB file: briefly, behind a lock, and in one transaction.
+
+Starting DuckDB takes five times as long as attaching a file to it, and one load opens its file
+dozens of times. So the file is attached for each access, to an engine that outlasts it.
+"""
 
 import os
 import shutil
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -21,11 +25,14 @@ CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
 }
+SESSION_SETTINGS = "SET TimeZone = 'UTC'; SET enable_progress_bar = false"
 
 Connection = duckdb.DuckDBPyConnection
 
 # Files as this process last left them, whose format need not be asked again.
 _checked: dict[Path, list[tuple[int, int]]] = {}
+# The engine that was last used, by the file that it served. It holds no file and no data.
+_idle_engine: dict[Path, Connection] = {}
 
 
 @contextmanager
@@ -45,6 +52,17 @@ def reading(path: Path) -> Iterator[Connection]:
     with _locked(path):
         _prepare(path)
         with _connect(path, read_only=True) as db:
+            yield db
+
+
+@contextmanager
+def reading_apart(path: Path) -> Iterator[Connection]:
+    """As `reading`, but in an engine of its own, whose settings may be changed for good."""
+    with _locked(path):
+        _prepare(path)
+        config = CONFIG | {"memory_limit": _memory_limit()}
+        with _when_free(path, lambda: duckdb.connect(path, read_only=True, config=config)) as db:
+            db.execute(SESSION_SETTINGS)
             yield db
 
 
@@ -85,11 +103,11 @@ def _prepare(path: Path) -> None:
     if not path.exists():
         _create(path)
     elif _checked.get(path) != _sizes_and_times(path):
-        with _when_free(path, read_only=True) as db:  # so that a newer format is not touched
+        with _attached(path, read_only=True) as db:  # so that a newer format is not touched
             version = schema.known_version(db, path)
         if version < schema.FORMAT_VERSION:
             _back_up(path, path.with_name(f"{path.stem}.format-{version}.backup.duckdb"))
-            with _when_free(path, read_only=False) as db:
+            with _attached(path, read_only=False) as db:
                 schema.migrate(db, version)
 
 
@@ -124,21 +142,54 @@ def _create(path: Path) -> None:
 
 @contextmanager
 def _connect(path: Path, *, read_only: bool) -> Iterator[Connection]:
-    with _when_free(path, read_only=read_only) as db:
-        db.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    with _attached(path, read_only=read_only) as db:
         yield db
     _checked[path] = _sizes_and_times(path)
 
 
-def _when_free(path: Path, *, read_only: bool) -> Connection:
+@contextmanager
+def _attached(path: Path, *, read_only: bool) -> Iterator[Connection]:
+    """A new session on the file, so no temporary table or variable is left from an earlier one.
+
+    The file is closed when the block ends. The engine is kept only if all went well.
+    """
+    spill_folder = path.with_name(path.name + ".tmp")
+    engine = _idle_engine.pop(path, None)
+    if engine is None:
+        engine = duckdb.connect(config=CONFIG | {"temp_directory": str(spill_folder)})
+    with ExitStack() as closing:
+        closing.callback(engine.close)
+        engine.execute(f"SET memory_limit = {_quoted(_memory_limit())}")
+        attach = f"ATTACH {_quoted(str(path))} AS warehouse (TYPE duckdb, READ_ONLY {read_only})"
+        _when_free(path, lambda: engine.execute(attach))
+        with engine.cursor() as db:
+            db.execute(f"USE warehouse; {SESSION_SETTINGS}")
+            yield db
+        # What was committed is safe in the write-ahead log, even if a full disk fails this.
+        with suppress(duckdb.Error):
+            engine.execute("DETACH warehouse")
+            # An engine that spilled clears that folder as it closes, which needs our lock.
+            if not spill_folder.exists():
+                closing.pop_all()
+                _idle_engine.clear()
+                _idle_engine[path] = engine
+
+
+def _memory_limit() -> str:
+    return os.environ.get("WINDGAUGE_DUCKDB_MEMORY") or MEMORY
+
+
+def _quoted(text: str) -> str:
+    """An SQL string. ATTACH takes no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _when_free(path: Path, open_file: Callable[[], Connection]) -> Connection:
     """A BI tool does not know our lock, so give it a moment to let go of DuckDB's."""
     deadline = time.monotonic() + OUTSIDER_WAIT_S
     while True:
         try:
-            memory = os.environ.get("WINDGAUGE_DUCKDB_MEMORY") or MEMORY
-            return duckdb.connect(
-                path, read_only=read_only, config=CONFIG | {"memory_limit": memory}
-            )
+            return open_file()
         except duckdb.IOException as error:
             if "not a valid DuckDB" in str(error):
                 raise InputError(f"{path} is not a warehouse. Restore it from a backup.") from None

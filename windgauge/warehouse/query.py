@@ -6,12 +6,12 @@ from typing import Any
 import duckdb
 
 from windgauge.data.errors import InputError
-from windgauge.warehouse.connection import reading
+from windgauge.warehouse.connection import reading_apart
 
 
 def run_query(path: Path, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
     """Run one SELECT. Returns the column names, made distinct, and the rows."""
-    with reading(path) as db:
+    with reading_apart(path) as db:
         db.execute(
             "SET temp_directory = ''; SET python_enable_replacements = false; "
             "SET enable_external_access = false; SET lock_configuration = true"
