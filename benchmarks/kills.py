@@ -17,6 +17,7 @@ import polars as pl
 
 from benchmarks.datasets import load
 from windgauge.config.environment import configure
+from windgauge.config.nightly_settings import NightlyRules
 from windgauge.config.site_settings import SiteSettings, Sources, write_settings
 from windgauge.runtime.workspace import Site
 from windgauge.simulation.farm import simulate_farm
@@ -57,9 +58,9 @@ def run_kills(
 ) -> list[dict[str, object]]:
     """Before each kill every file is corrected, so there is always work to interrupt."""
     scada = simulate_farm(seed=0, turbines=4, days=120, step_minutes=60).scada
-    write_settings(
-        site.settings_file, SiteSettings(data=Sources(paths=[str(folder / "*.parquet")]))
-    )
+    sources = Sources(paths=[str(folder / "*.parquet")])
+    nightly = NightlyRules(check=False)  # it writes none of the tables that are compared
+    write_settings(site.settings_file, SiteSettings(data=sources, nightly=nightly))
     rng, outcomes = np.random.default_rng(kills), []
 
     def correct(version: int) -> list[Path]:

@@ -20,6 +20,16 @@ class Outcome:
         return json.loads(self.out)
 
 
+def switch_off_nightly_check(site_name):
+    """Its page is most of a small site's night, so only the tests that are about it draw it."""
+    from windgauge.runtime.workspace import Site
+
+    file = Site.named(site_name).settings_file
+    text = file.read_text("utf-8")
+    assert "# check = true" in text
+    file.write_text(text.replace("# check = true", "check = false"), "utf-8")
+
+
 def run_command(*arguments):
     from windgauge.cli import main
 

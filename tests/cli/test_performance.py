@@ -5,6 +5,7 @@ import mlflow.pyfunc
 import polars as pl
 import pytest
 
+from tests.commands import switch_off_nightly_check
 from tests.farms import changed
 from windgauge.runtime.workspace import Site
 from windgauge.simulation.farm import simulate_farm
@@ -73,6 +74,7 @@ def test_nightly_raises_an_alert_once_and_keeps_downtime_apart(windgauge, site_n
     scada = changed(SCADA, ailing, power_kw=POWER * 0.9)
     scada.filter(on(2, 1) > TIME).write_csv(tmp_path / "0.csv")
     windgauge("init", site_name, tmp_path)
+    switch_off_nightly_check(site_name)
     [raised] = night(on(2, 1), on(5, 20))["alerts"]
     assert raised.startswith("Alert: T01")
     assert night(on(5, 20), on(5, 25))["alerts"] == []

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-from tests.commands import run_command
+from tests.commands import run_command, switch_off_nightly_check
 from tests.farms import table
 from windgauge.data.errors import InputError
 from windgauge.runtime import site_folder
@@ -62,6 +62,7 @@ def models(name):
 def test_a_renamed_site_works_and_outlives_a_site_that_takes_its_old_name(windgauge, site):
     new = Site.named(f"{site.name}-new")
     export = site.settings().data.paths[0]
+    switch_off_nightly_check(site.name)
     run = windgauge("controls", site.name, "--k", 1, "--effort", "quick", "--json").json
     predicted = windgauge("predict", site.name, "controls", export).out
 

@@ -7,6 +7,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import polars as pl
 import pytest
 
+from tests.commands import switch_off_nightly_check
 from tests.farms import changed, table
 from windgauge.runtime.workspace import Site
 from windgauge.simulation.farm import simulate_farm
@@ -47,6 +48,7 @@ def farm(windgauge, site_name, tmp_path):
     farm = Farm(windgauge, site_name, tmp_path)
     farm.drop(0, 60)
     assert windgauge("init", site_name, tmp_path).status == 0
+    switch_off_nightly_check(site_name)
     yield farm
     Site.named(site_name).settings_file.unlink()
 

@@ -4,6 +4,7 @@ import sys
 import polars as pl
 
 from benchmarks.kills import JOBS, contents, is_whole, run_kills, started
+from tests.commands import switch_off_nightly_check
 from windgauge.runtime.workspace import Site
 from windgauge.simulation.farm import simulate_farm
 from windgauge.tracking.store import client
@@ -27,6 +28,7 @@ def test_a_killed_run_is_closed_and_an_overlap_or_a_full_disk_harms_nothing(
 
     correct(1)
     windgauge("init", site_name, tmp_path)
+    switch_off_nightly_check(site_name)
     warehouse = Site.named(site_name).warehouse_file
     expected = contents(warehouse)
 

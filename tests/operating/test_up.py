@@ -20,6 +20,7 @@ from windgauge.deployments.processes import free_port
 from windgauge.simulation.farm import simulate_farm
 from windgauge.warehouse.connection import writing
 
+pytestmark = pytest.mark.slow
 SCADA = simulate_farm(seed=11, turbines=3, days=70, step_minutes=60).scada
 PASSWORD = "a long test password"
 
@@ -97,6 +98,7 @@ def test_both_servers_want_the_password_and_listen_on_loopback_alone(up):
 def test_deployments_have_typed_parameters_that_reject_nonsense(up):
     names = {deployment["name"] for deployment in up.api("deployments/filter")}
     assert names == {"nightly", "backfill", "ingest", "controls", "plan", "uplift"} | {
+        "check",
         "curves",
         "monitor",
         "wake",
