@@ -58,6 +58,7 @@ def test_the_readmes_commands_run_and_fill_the_front_page(windgauge, tmp_path, m
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.slow
 def test_the_python_examples_run():
     names = {}
     for block in blocks(ROOT / "docs" / "python.md", "python"):

@@ -10,13 +10,15 @@ from windgauge import api
 from windgauge.simulation.farm import simulate_farm
 from windgauge.simulation.steering import SteeringTrial
 
+pytestmark = pytest.mark.slow
 SCADA = simulate_farm(seed=52, turbines=4, days=100, step_minutes=120).scada
 
 
 def test_it_needs_no_server_and_leaves_no_workspace(tmp_path):
     program = (
-        "import sys; from windgauge import api, simulator;"
-        "scada = simulator.simulate_farm(seed=0, turbines=3, days=70, step_minutes=120).scada;"
+        "import sys; from windgauge import api;"
+        "from windgauge.simulation.farm import simulate_farm;"
+        "scada = simulate_farm(seed=0, turbines=3, days=70, step_minutes=120).scada;"
         "print(api.monitor(scada).turbines, {'prefect', 'mlflow'} & set(sys.modules))"
     )
     own = os.environ | {"WINDGAUGE_HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path)}

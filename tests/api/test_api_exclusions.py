@@ -41,12 +41,14 @@ def assert_ignored(analysis, scada, turbine, start, end):
 
 
 @pytest.mark.parametrize("name", ANALYSES)
+@pytest.mark.slow
 def test_a_farms_analysis_ignores_excluded_records(name):
     start = datetime(2022, 4, 5, tzinfo=UTC)
     end = datetime(2022, 4, 20, tzinfo=UTC)
     assert_ignored(ANALYSES[name], FARM.scada, "T02", start, end)
 
 
+@pytest.mark.slow
 def test_wake_ignores_excluded_records():
     farm = SteeringTrial(seed=53, side=0, step_minutes=10, days=30, references=1).farm()
     start, end = farm.scada["time"].unique().sort().gather([500, 1000])

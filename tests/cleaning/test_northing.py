@@ -2,6 +2,7 @@ from datetime import UTC, date, datetime
 
 import numpy as np
 import polars as pl
+import pytest
 
 from tests.farms import changed, load, table
 from windgauge.demo import SCADA
@@ -19,6 +20,7 @@ def test_an_offset_compass_and_a_step_are_both_taken_out(tmp_path):
     assert np.mean(np.abs(miss) <= 2) > 0.99
 
 
+@pytest.mark.slow
 def test_la_haute_bornes_known_compass_faults_are_found(tmp_path):
     late = pl.read_parquet(SCADA).filter(pl.col("time") >= datetime(2015, 5, 1, tzinfo=UTC))
     load(tmp_path / "w.duckdb", late)

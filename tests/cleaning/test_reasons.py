@@ -7,6 +7,7 @@ from tests.farms import changed, load, table
 from windgauge.cleaning.rules import CleaningRules
 from windgauge.simulation.farm import simulate_farm
 
+pytestmark = pytest.mark.slow
 POWER, WIND = pl.col("power_kw"), pl.col("wind_speed_ms")
 
 

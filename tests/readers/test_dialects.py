@@ -74,6 +74,7 @@ def written(rng):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_a_known_table_reads_back_equal(tmp_path, seed):
     rng = Random(seed)
     file = tmp_path / "export.dat"

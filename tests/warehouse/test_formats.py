@@ -16,13 +16,21 @@ COLUMNS = (
 SCADA = simulate_farm(seed=1, turbines=3, days=35, step_minutes=240).scada
 
 
+@pytest.fixture(scope="module")
+def new(tmp_path_factory):
+    """A warehouse that today's code wrote."""
+    file = tmp_path_factory.mktemp("formats") / "new.duckdb"
+    load(file, SCADA)
+    return file
+
+
 @pytest.mark.parametrize("version", range(1, schema.FORMAT_VERSION + 1))
-def test_each_format_opens_whole_and_an_older_one_is_backed_up_first(tmp_path, version):
+@pytest.mark.slow
+def test_each_format_opens_whole_and_an_older_one_is_backed_up_first(tmp_path, new, version):
     """Each fixture is a warehouse that the code of its format wrote."""
     stored = gzip.decompress(Path(__file__).with_name(f"format_{version}.duckdb.gz").read_bytes())
-    old, new = tmp_path / "old.duckdb", tmp_path / "new.duckdb"
+    old = tmp_path / "old.duckdb"
     old.write_bytes(stored)
-    load(new, SCADA)
     assert table(old, COLUMNS).equals(table(new, COLUMNS))
     assert table(old)["power_kw"].equals(SCADA["power_kw"])
     backups = [file.read_bytes() for file in tmp_path.glob("old.format-*.backup.duckdb")]
@@ -30,8 +38,9 @@ def test_each_format_opens_whole_and_an_older_one_is_backed_up_first(tmp_path, v
     assert load(old, SCADA.head(5), name="more")
 
 
-def test_a_newer_format_is_refused_untouched(tmp_path):
-    load(file := tmp_path / "w.duckdb", SCADA)
+def test_a_newer_format_is_refused_untouched(tmp_path, new):
+    file = tmp_path / "w.duckdb"
+    file.write_bytes(new.read_bytes())
     with duckdb.connect(file) as db:
         db.execute("UPDATE meta.format SET version = 99")
     before = file.read_bytes()

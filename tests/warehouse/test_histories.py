@@ -17,6 +17,7 @@ from tests.warehouse.histories import load_folder
 from windgauge.simulation.farm import simulate_farm
 from windgauge.warehouse.forgetting import forget
 
+pytestmark = pytest.mark.slow
 START = datetime(2022, 1, 22, tzinfo=UTC)
 DAYS = 20
 SIDE_SIGNALS = ["wind_speed_ms", "nacelle_deg", "pitch_deg"]

@@ -31,6 +31,7 @@ def test_loading_the_same_file_again_changes_nothing(warehouse, scada):
 
 
 @pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.slow
 def test_the_newest_file_wins_whichever_is_loaded_first(warehouse, scada, order):
     correction = scada.filter(TIME >= MARCH).with_columns(pl.col("power_kw") + 1)
     for name, records, modified_s in [("b", scada, 1000), ("a", correction, 2000)][::order]:
@@ -47,6 +48,7 @@ def test_a_file_changes_only_the_months_that_it_touches(warehouse, scada):
     assert table(warehouse).filter(TIME < MARCH).equals(before)
 
 
+@pytest.mark.slow
 def test_a_file_that_shrinks_erases_nothing(warehouse, scada):
     load(warehouse, scada)
     load(warehouse, scada.filter(TIME < MARCH), modified_s=2000)
@@ -81,6 +83,7 @@ def test_a_failed_data_check_stops_the_month(warehouse, scada, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_files_loaded_night_by_night_in_any_order_equal_one_full_load(tmp_path, seed):
     """With overlaps, late files, and a compass that steps."""
     rng = np.random.default_rng(seed)

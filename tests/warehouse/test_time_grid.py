@@ -15,6 +15,7 @@ from windgauge.data import cadence
 from windgauge.simulation.farm import simulate_farm
 from windgauge.warehouse import months
 
+pytestmark = pytest.mark.slow
 TIME, POWER = pl.col("time"), pl.col("power_kw")
 START, FEBRUARY = datetime(2022, 1, 26, tzinfo=UTC), datetime(2022, 2, 1, tzinfo=UTC)
 LATELY = TIME >= FEBRUARY
@@ -61,13 +62,16 @@ def test_jitter_snaps_across_a_months_edge_and_raw_keeps_the_stamps(warehouse):
 
 def test_finer_records_are_averaged_and_angles_circularly(warehouse):
     swing = pl.when(TIME.dt.minute() % 2 == 0).then(1).otherwise(-1)
+    # North is crossed after each midnight. A compass that never moved would count as frozen.
+    heading_deg = 2 + 15.0 * TIME.dt.hour()
     fine = by_minute(SCADA.filter(LATELY)).with_columns(
-        POWER + swing, nacelle_deg=(10.0 * swing + 2) % 360
+        POWER + swing, nacelle_deg=(heading_deg + 10 * swing) % 360
     )
     load(warehouse, pl.concat([SCADA.filter(~LATELY), fine]), rules=CleaningRules(northing=False))
     clean = table(warehouse)
     assert clean.select(KEYS).equals(SCADA.select(KEYS))
-    assert clean.filter(LATELY)["nacelle_deg"].round(3).unique().to_list() == [2]
+    errors_deg = clean.filter(LATELY).select(pl.col("nacelle_deg") - heading_deg)["nacelle_deg"]
+    assert errors_deg.round(3).abs().unique().to_list() == [0]
     assert "averages of finer ones" in notes(warehouse)
 
 

@@ -41,6 +41,7 @@ def test_scrambling_the_outer_test_block_changes_no_choice(problem):
     assert scrambled_error > 3 * error
 
 
+@pytest.mark.slow
 def test_the_reported_error_is_that_of_each_folds_own_winner(problem):
     lists = [shortlist(problem, REQUEST, k=3, stage=stage) for stage in range(4)]
     linear = [c for c in candidates(lists, problem) if c.family in ("linear", "ridge")]

@@ -10,6 +10,7 @@ from windgauge.analyses.monitor.result import Alert, MonitorResult
 from windgauge.simulation import events
 from windgauge.simulation.farm import simulate_farm
 
+pytestmark = pytest.mark.slow
 SCADA = simulate_farm(seed=21, turbines=4, days=110, step_minutes=60, outage_share=0).scada
 
 

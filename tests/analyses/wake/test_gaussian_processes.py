@@ -11,6 +11,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceW
 
 
 @parametrize_with_checks([SparseGP(), BalancedGP(rows=40)])
+@pytest.mark.slow
 def test_the_processes_keep_scikit_learns_contract(estimator, check):
     check(estimator)
 

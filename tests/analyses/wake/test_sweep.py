@@ -44,6 +44,7 @@ def without(*names):
         ({}, lambda records: records.with_columns(-pl.col("vane_deg"))),
     ],
 )
+@pytest.mark.slow
 def test_the_deflection_is_found_whatever_the_side_the_north_and_the_signals(changes, edit):
     trial = replace(TRIAL, **changes)
     _, swept = measured(trial, edit)

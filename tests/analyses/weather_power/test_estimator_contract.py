@@ -28,6 +28,7 @@ def use_quick_parts(monkeypatch, model):
 @parametrize_with_checks(
     [FarthestFirst(), Canopy(), XMeans(), LayeredEnsemble("farthest_first", clusters=1, rounds=1)]
 )
+@pytest.mark.slow
 def test_the_clusterings_and_the_ensemble_keep_scikit_learns_contract(estimator, check):
     check(estimator)
 
@@ -35,6 +36,7 @@ def test_the_clusterings_and_the_ensemble_keep_scikit_learns_contract(estimator,
 @parametrize_with_checks(
     [Stack()], expected_failed_checks=lambda _: dict.fromkeys(STACK_CANNOT_PASS, TOO_FEW_ROWS)
 )
+@pytest.mark.slow
 def test_the_stack_keeps_scikit_learns_contract(estimator, check, monkeypatch):
     use_quick_parts(monkeypatch, LinearRegression)
     monkeypatch.setattr(ensembles, "CLUSTERINGS", {"canopy": ensembles.CLUSTERINGS["canopy"]})
