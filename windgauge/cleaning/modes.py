@@ -189,7 +189,7 @@ def _is_a_mode(
         < (1 - LEAST_DEPTH / 2) * _profile(window, made, usual)[1][:length].sum()
     )
     # A toggle comes round more than once a day.
-    in_between = (
+    in_between: Floats | list[float] = (
         np.convolve(ratios[length + 1 : -1], [0.5, 0.5], "valid") if rhythm is DAILY else []
     )
     comes_once = min(in_between, default=np.inf) > inside + 0.15 * depth
