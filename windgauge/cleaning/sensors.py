@@ -105,6 +105,8 @@ def low_anemometer(turbine: TurbineSignals, clock: Clock, by_wind: Expectation) 
     """The turbine makes far more than the wind that it reports could give."""
     load = turbine.load
     is_impossible = (load > 2 * by_wind.load + 0.04) | (load > by_wind.load + 0.4)
+    # A short history's curve ends below the rating, and says nothing of stronger winds.
+    is_impossible &= by_wind.load < np.nanmax(by_wind.load, initial=0)
     agrees = (by_wind.load > 0.05) & (np.abs(load - by_wind.load) < 0.25 * by_wind.load)
     evidence = "Its anemometer reads far too little wind for the power that the turbine makes."
     return [
