@@ -1,10 +1,11 @@
 """wind-up's side of `benchmarks.peers`. It runs in wind-up's environment, without windgauge.
 
-The test turbine is compared with every other turbine, the year from START against the year before.
+The test turbine is compared with every other turbine, up to a year from START against up to a year
+before.
 
 Departures from wind-up's defaults, which make its CPU time a lower bound:
 
-- 3 bootstraps, not 400, so its interval means little.
+- 3 bootstraps, not 400, so its interval means little. `--bootstraps` asks for more.
 - No figures. Plots are off, and the plot functions that it calls regardless do nothing.
 
 Changes to the data, without which it does not run:
@@ -77,7 +78,7 @@ def metadata_of(turbines: pd.DataFrame) -> pd.DataFrame:
     return places.assign(TimeZone="UTC", TimeSpanMinutes=10, TimeFormat="Start")
 
 
-def config_of(turbines: pd.DataFrame, test: str, start: pd.Timestamp, out: Path) -> WindUpConfig:
+def config_of(turbines: pd.DataFrame, time: pd.Index, args: argparse.Namespace) -> WindUpConfig:
     """Only the fields that have no default."""
     model = TurbineType(
         turbine_type="MM82",
@@ -87,11 +88,14 @@ def config_of(turbines: pd.DataFrame, test: str, start: pd.Timestamp, out: Path)
         normal_operation_genrpm_range=(0, 2 * STAND_IN_RPM),
     )
     farm = [Turbine(name=name, turbine_type=model) for name in turbines["turbine"]]
-    first, last_before, last = start - YEAR, start - STEP, start + YEAR - STEP
+    test, start = args.test, args.start
+    first = max(start - YEAR, time.min())
+    last_before = start - STEP
+    last = min(start + YEAR - STEP, time.max())
     return WindUpConfig(
-        bootstrap_runs_override=BOOTSTRAPS,
+        bootstrap_runs_override=args.bootstraps,
         assessment_name="benchmark",
-        out_dir=out,
+        out_dir=args.out,
         asset=Asset(name="La Haute Borne", wtgs=farm),
         test_wtgs=[turbine for turbine in farm if turbine.name == test],
         ref_wtgs=[turbine for turbine in farm if turbine.name != test],
@@ -121,6 +125,7 @@ def arguments() -> argparse.Namespace:
         parser.add_argument(path, type=Path)
     parser.add_argument("test")
     parser.add_argument("start", type=lambda day: pd.Timestamp(day, tz="UTC"))
+    parser.add_argument("--bootstraps", type=int, default=BOOTSTRAPS)
     return parser.parse_args()
 
 
@@ -138,10 +143,11 @@ def main() -> None:
     args = arguments()
     args.out.mkdir(parents=True, exist_ok=True)
     turbines = pd.read_csv(args.turbines)
+    scada = read_scada(args.scada)
     inputs = AssessmentInputs.from_cfg(
-        cfg=config_of(turbines, args.test, args.start, args.out),
+        cfg=config_of(turbines, scada.index, args),
         plot_cfg=PlotConfig(save_plots=False, skip_per_turbine_plots=True, plots_dir=args.out),
-        scada_df=read_scada(args.scada),
+        scada_df=scada,
         metadata_df=metadata_of(turbines),
         reanalysis_datasets=[read_era5(args.era5, args.start)],
     )
