@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 from tests.farms import changed
+from windgauge import api
 from windgauge.simulation.farm import plant_gain, simulate_farm
 from windgauge.tracking.store import client
 
@@ -78,3 +79,19 @@ def test_refusals(windgauge, result, options, said):
     outcome = windgauge("uplift", "gained", *ASKED, *options)
     assert (outcome.status, outcome.out) == (2, "")
     assert said in outcome.err
+
+
+@pytest.mark.parametrize("listed_kw", [2000, 2200])
+def test_a_higher_rating_reads_right_whichever_rating_is_listed(listed_kw):
+    scada = plant_gain(FARM.scada, ["T02"], gain_pct=10, when=AFTER & (pl.col("power_kw") > 1980))
+    raised_kw, usual_kw = (
+        records.filter(AFTER, turbine="T02")["power_kw"].sum() for records in (scada, FARM.scada)
+    )
+    turbines = changed(FARM.turbines, pl.col("turbine") == "T02", rated_power_kw=listed_kw)
+    raised, usual = (
+        api.uplift(records, turbines=turbines, upgraded="T02", start="2022-03-15", effort="quick")
+        for records in (scada, FARM.scada)
+    )
+    assert raised_kw / usual_kw > 1.02
+    moved = (100 + raised.uplift_pct) / (100 + usual.uplift_pct)
+    assert moved == pytest.approx(raised_kw / usual_kw, abs=0.004)

@@ -75,24 +75,26 @@ def plan(
     *,
     turbines: Data | None = None,
     exclusions: Periods = (),
-    upgraded: str | Sequence[str],
+    upgraded: str | Sequence[str] = (),
     controls: str | Sequence[str] = (),
     level: float = 0.9,
     keep: int | None = None,
+    count: int | None = None,
     start: str | date | None = None,
     end: str | date | None = None,
     effort: Literal['quick', 'standard', 'thorough'] = 'standard',
     seed: int = 0,
 ) -> PlanResult:
-    """Say which controls to keep, and how long until a gain can be seen.
+    """Say which turbines to upgrade and to keep, and how long until a gain can be seen.
 
     scada: A polars or pandas frame, or a file's path; or a list of them, which are joined.
     turbines: The turbine list, with positions and ratings.
     exclusions: Periods to leave out or keep, with the keys of [[exclusions]] in site.toml.
-    upgraded: The turbines that get the upgrade.
+    upgraded: The turbines that get the upgrade. Or give --count.
     controls: Untouched turbines. Left empty, they are chosen.
     level: How often the interval should hold the truth.
     keep: The most controls to keep untouched.
+    count: Recommend this many turbines to upgrade.
     start: First day used (UTC).
     end: First day no longer used (UTC).
     effort: quick, standard or thorough: how many candidates, folds and trials.
@@ -121,7 +123,7 @@ def uplift(
     effort: Literal['quick', 'standard', 'thorough'] = 'standard',
     seed: int = 0,
 ) -> UpliftResult:
-    """Measure what an upgrade gained, with an interval calibrated on placebos.
+    """Measure what an upgrade gained, with an interval that allows for drift.
 
     scada: A polars or pandas frame, or a file's path; or a list of them, which are joined.
     turbines: The turbine list, with positions and ratings.

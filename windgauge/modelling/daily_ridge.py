@@ -16,7 +16,8 @@ The regression is linear in these terms, which are the columns of its design mat
 | waves      | `waves`       | cos(frequencies · state + phase) × the scatter | `smooth` |
 """
 
-from typing import Self
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
@@ -67,6 +68,14 @@ def scatter_kw(expected_kw: Floats, top_kw: float) -> Floats:
     return np.asarray(top_kw * np.sqrt(above_idle * below_rated))
 
 
+class _NormalEquations(NamedTuple):
+    """Some rows' part in them."""
+
+    products: Floats
+    with_target: Floats
+    record_squares: Floats  # each term's sum of squares, without the days' weight
+
+
 class DailyRidge(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """Ridge regression of a turbine's power on the terms in this module's table. It minimises
 
@@ -101,15 +110,20 @@ class DailyRidge(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.context = context
         self.random_state = random_state
 
-    def fit(self, X: Floats, y: Floats) -> Self:
-        """Fit `y` (rows,), in kW, to `X`: any context, then each control's power in kW."""
+    def fit(self, X: Floats, y: Floats, folds: Sequence[slice] = ()) -> Self:
+        """Fit `y` (rows,), in kW, to `X`: any context, then each control's power in kW.
+
+        `folds` cut all the rows into blocks of time. With them, `held_out_kw_` is each row's
+        prediction by coefficients that never saw its block, at almost no further cost. The overall
+        level is that of all rows, or leaving a block out would exaggerate that block's own.
+        """
         features, target_kw = validate_data(self, X, y, dtype=float, y_numeric=True)
         controls_kw = self._controls_kw(features)
         control_count = controls_kw.shape[1]
         self._fit_first_guess(controls_kw, target_kw)
         self._fit_state_scales(controls_kw)
         self._draw_waves(control_count)
-        self._fit_coefficients(features, target_kw, control_count)
+        self._fit_coefficients(features, target_kw, control_count, folds)
 
         deviation_coefs = self.coef_[_deviation_terms(control_count)]
         slopes = self.coef_[LEVEL_TERM] / control_count + deviation_coefs - deviation_coefs.mean()
@@ -156,8 +170,10 @@ class DailyRidge(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.frequencies_ = rng.normal(size=(self.waves, state_columns)).astype(np.float32)
         self.phases_ = rng.uniform(0, 2 * np.pi, (self.waves, 1)).astype(np.float32)
 
-    def _fit_coefficients(self, features: Floats, target_kw: Floats, control_count: int) -> None:
-        """Solve the penalised normal equations, on centred terms."""
+    def _fit_coefficients(
+        self, features: Floats, target_kw: Floats, control_count: int, folds: Sequence[slice]
+    ) -> None:
+        """Solve the penalised normal equations for all rows, and then without each fold."""
         terms = self._terms(features)
         self.terms_mean_ = terms.mean(axis=0, dtype=float)
         self.intercept_ = target_kw.mean()
@@ -169,22 +185,42 @@ class DailyRidge(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         level_slope = float(level_kw @ centred_kw / max(level_kw @ level_kw, MIN_SUM_OF_SQUARES))
         residual_kw = (centred_kw - level_slope * level_kw).astype(np.float32)
 
+        parts = [
+            self._normal_equations(features[rows], terms[rows], residual_kw[rows])
+            for rows in folds or [slice(None)]
+        ]
+        products = np.sum([part.products for part in parts], axis=0)
+        with_target = np.sum([part.with_target for part in parts], axis=0)
+        squares = np.sum([part.record_squares for part in parts], axis=0)
+        penalties = self._penalties(squares, control_count, len(target_kw))
+        products += np.diag(penalties + MIN_PENALTY)
+        self.coef_ = np.linalg.solve(products, with_target)
+        self.coef_[LEVEL_TERM] += level_slope
+
+        self.held_out_kw_ = np.empty(len(target_kw) if folds else 0)
+        for rows, part in zip(folds, parts, strict=False):
+            coef = np.linalg.solve(products - part.products, with_target - part.with_target)
+            coef[LEVEL_TERM] += level_slope
+            self.held_out_kw_[rows] = terms[rows] @ coef + self.intercept_
+
+    def _normal_equations(
+        self, features: Floats, terms: Floats, residual_kw: Floats
+    ) -> "_NormalEquations":
         products = (terms.T @ terms).astype(float)
         with_target = (residual_kw @ terms).astype(float)
-        penalties = self._penalties(products, control_count, len(target_kw))
+        record_squares = np.diag(products).copy()
         if self.context and self.day_weight:
             epoch_days = features[:, EPOCH_DAYS_COLUMN]
             daily_terms, daily_residual = _daily_sums(epoch_days, terms, residual_kw)
             products += self.day_weight * daily_terms @ daily_terms.T
             with_target += self.day_weight * daily_terms @ daily_residual
-        self.coef_ = np.linalg.solve(products + np.diag(penalties + MIN_PENALTY), with_target)
-        self.coef_[LEVEL_TERM] += level_slope
+        return _NormalEquations(products, with_target, record_squares)
 
-    def _penalties(self, products: Floats, control_count: int, row_count: int) -> Floats:
+    def _penalties(self, squares: Floats, control_count: int, row_count: int) -> Floats:
         """One for each term. They grow with the loss, so a setting suits any amount of data."""
         deviations = _deviation_terms(control_count)
-        deviation_variance = np.diag(products)[deviations].mean() / row_count
-        penalties = np.full(len(products), self.smooth)
+        deviation_variance = squares[deviations].mean() / row_count
+        penalties = np.full(len(squares), self.smooth)
         penalties[LEVEL_TERM] = 0
         penalties[deviations] = self.shrink * deviation_variance
         weight_per_record = 1 + self.day_weight if self.context else 1

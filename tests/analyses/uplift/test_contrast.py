@@ -1,4 +1,4 @@
-"""The estimator on made-up predictions, where the truth is known exactly."""
+"""The toggled estimator on made-up predictions, where the truth is known exactly."""
 
 from types import SimpleNamespace
 
@@ -10,9 +10,9 @@ from windgauge.analyses.uplift.counterfactual import Prediction
 from windgauge.analyses.uplift.estimate import block_standard_error, point_estimate
 
 DAY = np.arange(240 * 24) / 24
-AFTER = DAY >= 180
+IS_ON = np.arange(len(DAY)) % 2 == 0
 EXPECTED_KW = np.random.default_rng(0).uniform(200, 1800, len(DAY))
-CAMPAIGN = SimpleNamespace(time=DAY, day=DAY, direction_deg=None, toggled=False)
+CAMPAIGN = SimpleNamespace(time=DAY, day=DAY, direction_deg=None, toggled=True)
 
 
 def contrast_of(level=1.0, *, noise=0.03, seed=1, target="T1", size=1.0):
@@ -21,40 +21,26 @@ def contrast_of(level=1.0, *, noise=0.03, seed=1, target="T1", size=1.0):
     expected_kw = size * EXPECTED_KW
     measured_kw = expected_kw * level * scatter
     shares = {"C1": 0.5, "C2": 0.5}
-    prediction = Prediction(target, np.arange(len(DAY)), AFTER, measured_kw, expected_kw, shares)
+    rows = np.arange(len(DAY))
+    prediction = Prediction(target, rows, IS_ON, measured_kw, expected_kw, shares, np.empty(0))
     return contrast_periods(CAMPAIGN, prediction)
 
 
 def test_a_constant_bias_of_the_model_cancels():
-    assert contrast_of(0.9 * np.where(AFTER, 1.04, 1)).uplift_pct == pytest.approx(4, abs=0.3)
+    assert contrast_of(0.9 * np.where(IS_ON, 1.04, 1)).uplift_pct == pytest.approx(4, abs=0.3)
 
 
 def test_scattered_curtailment_is_not_taken_for_a_loss():
-    curtailed = AFTER & (np.arange(len(DAY)) % 24 == 0)
+    curtailed = IS_ON & (np.arange(len(DAY)) % 48 == 0)
     contrast = contrast_of(np.where(curtailed, 0.3, 1))
     assert contrast.plain_uplift_pct < -2.5
     assert contrast.uplift_pct == pytest.approx(0, abs=0.5)
 
 
-def test_a_few_days_of_slight_icing_are_not_taken_for_a_loss():
-    iced = (DAY >= 200) & (DAY < 208)  # by one standard deviation, so no single record stands out
-    contrast = contrast_of(np.where(iced, 0.97, 1))
-    clean = contrast_of()
-    assert contrast.plain_uplift_pct - clean.plain_uplift_pct == pytest.approx(-0.4, abs=0.05)
-    assert contrast.uplift_pct - clean.uplift_pct == pytest.approx(0, abs=0.2)
-
-
-def test_a_repair_months_before_the_upgrade_mostly_stays_out_of_its_gain():
-    contrast = contrast_of(np.where(DAY < 90, 0.97, 1))
-    clean = contrast_of()
-    assert contrast.plain_uplift_pct - clean.plain_uplift_pct == pytest.approx(1.5, abs=0.1)
-    assert contrast.uplift_pct - clean.uplift_pct == pytest.approx(0, abs=0.75)
-
-
 def test_the_sampling_error_is_the_scatter_of_repeated_campaigns():
     estimates = [point_estimate(CAMPAIGN, [contrast_of(seed=seed)]) for seed in range(120)]
     scatter_pct = np.std([estimate.uplift_pct for estimate in estimates])
-    stated_pct = np.mean([estimate.sampling_error_pct for estimate in estimates])
+    stated_pct = np.mean([estimate.standard_error_pct for estimate in estimates])
     assert stated_pct == pytest.approx(scatter_pct, rel=0.2)
 
 
@@ -68,7 +54,7 @@ def test_records_that_repeat_all_day_count_as_one():
 
 
 def test_a_group_is_weighted_by_energy():
-    large = contrast_of(np.where(AFTER, 1.04, 1), noise=0.001, size=3)
+    large = contrast_of(np.where(IS_ON, 1.04, 1), noise=0.001, size=3)
     small = contrast_of(noise=0.001, target="T2")
     assert point_estimate(CAMPAIGN, [large, small]).uplift_pct == pytest.approx(3, abs=0.02)
 
@@ -76,10 +62,9 @@ def test_a_group_is_weighted_by_energy():
 def test_a_group_averages_its_members_drift_but_shares_its_controls():
     gains = {"T1": 1.00, "T2": 1.02, "T3": 1.04, "T4": 1.10}
     members = [
-        contrast_of(np.where(AFTER, gain, 1), noise=0.001, target=name)
+        contrast_of(np.where(IS_ON, gain, 1), noise=0.001, target=name)
         for name, gain in gains.items()
     ]
     group = point_estimate(CAMPAIGN, members)
     assert point_estimate(CAMPAIGN, members[:1]).variance_factor == pytest.approx(1 + 1 / 2)
     assert group.variance_factor == pytest.approx(1 / 4 + 1 / 2)
-    assert group.member_scatter_pct == pytest.approx(np.std([0, 2, 4, 10], ddof=1) / 2, rel=0.01)

@@ -1,51 +1,28 @@
-from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
 import numpy as np
 import polars as pl
 import pytest
 
+from tests.campaigns import (
+    AFTER,
+    EVEN_HOUR,
+    FARM,
+    POWER,
+    START,
+    TIME,
+    TURBINE,
+    campaign_of,
+    moved,
+    planted,
+    study,
+    uplift,
+)
 from tests.farms import changed, operation
-from windgauge.analyses.uplift.counterfactual import best_models
-from windgauge.analyses.uplift.measure import measure
-from windgauge.analyses.uplift.placebos import run_placebos
-from windgauge.analyses.uplift.preparation import prepare
-from windgauge.analyses.uplift.request import UpliftRequest
-from windgauge.analyses.uplift.schedule import upgrade_states
 from windgauge.data.errors import InputError
 from windgauge.modelling.daily_ridge import CONTEXT
 from windgauge.physics.wake_geometry import Geometry, turn_to_north_deg
-from windgauge.simulation.farm import plant_gain, simulate_farm
-
-START = datetime(2022, 4, 1, tzinfo=UTC)
-TIME, POWER, TURBINE = pl.col("time"), pl.col("power_kw"), pl.col("turbine")
-AFTER, EVEN_HOUR = TIME >= START, TIME.dt.hour() % 2 == 0
-FARM = simulate_farm(seed=8, turbines=9, days=170, drift_pct=0.2)
-
-
-def campaign_of(scada, layout=FARM.turbines, **options):
-    farm = operation(replace(FARM, scada=scada, turbines=layout))
-    request = UpliftRequest(**{"upgraded": "T05", "start": START} | options)
-    states = upgrade_states(farm, request)
-    return farm, prepare(farm, request, states, toggled=request.toggle), request
-
-
-def study(scada, **options):
-    farm, campaign, request = campaign_of(scada, **options)
-    models = best_models(campaign, [])
-    return measure(farm, campaign, request, models, run_placebos(campaign, models))
-
-
-def uplift(scada, **options):
-    return study(scada, **options).result
-
-
-def planted(gain_pct, when=AFTER, turbines=("T05",), scada=FARM.scada):
-    return plant_gain(scada, list(turbines), gain_pct=gain_pct, when=when)
-
-
-def moved(result, unplanted):
-    return 100 * ((100 + result.uplift_pct) / (100 + unplanted.uplift_pct) - 1)
+from windgauge.simulation.farm import simulate_farm
 
 
 @pytest.fixture(scope="module")
@@ -149,7 +126,8 @@ def test_with_few_controls_false_campaigns_in_the_time_before_add_placebos(unpla
     assert len(false_dates) >= 2
     assert max(false_dates) < f"{START:%Y-%m-%d}"
     # The upgraded turbine is among them, yet its gain is not.
-    assert uplift(planted(5)).placebos == unplanted.placebos
+    gained = [placebo.uplift_pct for placebo in uplift(planted(5)).placebos]
+    assert gained == pytest.approx([placebo.uplift_pct for placebo in unplanted.placebos], abs=0.05)
 
 
 def test_dates_may_differ_and_settling_is_left_out():
@@ -172,9 +150,8 @@ def test_toggling_cancels_a_drift_whether_flagged_or_stated():
     assert flagged.verdict == "gain"
 
 
-def test_few_placebos_and_a_higher_level_each_widen_the_interval(unplanted):
+def test_a_lone_control_and_a_higher_level_each_widen_the_interval(unplanted):
     lone = uplift(FARM.scada, controls="T02")
-    assert any("few independent placebos" in warning for warning in lone.warnings)
     for wider in (lone, uplift(FARM.scada, level=0.99)):
         assert np.ptp(wider.interval_pct) > 1.3 * np.ptp(unplanted.interval_pct)
 

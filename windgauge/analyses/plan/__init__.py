@@ -1,7 +1,7 @@
 """Planning a campaign, before the upgrade is made.
 
-`rehearsal` runs `uplift`'s estimator through false campaigns in the site's history, `detection`
-turns their errors into the smallest gain that would show, and `planning` gathers the result.
+`detection` fits `uplift`'s drift model to the site's history and asks it what error a campaign of
+each length would have. `planning` chooses the turbines, if asked to, and gathers the result.
 """
 
 from windgauge.analyses.declaration import Analysis, Nightly
@@ -11,7 +11,7 @@ from windgauge.analyses.plan.result import PlanResult
 ANALYSIS = Analysis(
     name="plan",
     package=__name__,
-    summary="Say which controls to keep, and how long until a gain can be seen.",
+    summary="Say which turbines to upgrade and to keep, and how long until a gain can be seen.",
     request=PlanRequest,
     result=PlanResult,
     nightly=Nightly.NEVER,

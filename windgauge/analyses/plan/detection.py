@@ -1,72 +1,88 @@
-"""The smallest gain that a campaign would show, from the errors of false ones."""
+"""The smallest gain that a campaign would show, from the drift in the site's history.
 
-from collections.abc import Sequence
+    smallest gain = (z + 0.84) × standard error
+
+The interval clears zero when the estimate is z standard errors above it. A true gain that is 0.84
+standard errors more does so four times in five.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import stats
 
-from windgauge.analyses.plan.rehearsal import MONTHS, Rehearsal
-from windgauge.analyses.uplift.interval import calibrate
-from windgauge.data.errors import InputError
+from windgauge.analyses.uplift import before_after, drift
+from windgauge.analyses.uplift.advice import toggled_error_pct
+from windgauge.analyses.uplift.campaign import Campaign
+from windgauge.analyses.uplift.comparison import MONTH_DAYS
+from windgauge.analyses.uplift.contrast import Contrast
+from windgauge.analyses.uplift.counterfactual import ModelChoice
+from windgauge.analyses.uplift.levels import LevelledRecords
+from windgauge.analyses.uplift.series import group_series
+from windgauge.data.arrays import Floats
 
+MONTHS = (1, 3, 6, 12)  # the lengths of campaign that are planned
 STATISTICAL_POWER = 0.8  # the chance that a gain of the stated size gives an interval above zero
+# A real campaign's interval is wider than the fitted drift implies. It also allows for the doubt
+# about that drift, and for placebos that miss.
+ALLOWANCE = 1.3
 
 
 @dataclass(frozen=True)
-class DetectableGains:
-    """The smallest gain for each length of campaign, and the lengths that could not be tried."""
+class History:
+    """Each turbine's level against its controls so far, and the drift model fitted to it."""
 
-    pct_by_months: dict[str, float]
-    extrapolated_months: list[int]
+    campaign: Campaign
+    records: Mapping[str, LevelledRecords]
+    series: Mapping[str, drift.Series]
+    fits: Mapping[str, drift.Fit]
+
+    @classmethod
+    def of(cls, campaign: Campaign) -> Self:
+        """`campaign` is off throughout."""
+        models = dict.fromkeys(campaign.states, ModelChoice(campaign.families[0]))
+        untouched = before_after.level_untouched(campaign, models)
+        records = before_after.level_upgraded(campaign, models, dropped=())
+        records |= {name: untouched[name] for name in campaign.controls if name in untouched}
+        return cls(campaign, records, *before_after.fit_levels(records))
+
+    @property
+    def members(self) -> dict[str, LevelledRecords]:
+        """The turbines that are to be upgraded."""
+        return {name: self.records[name] for name in self.campaign.states}
+
+    @property
+    def energy_shares(self) -> Floats:
+        """Of the members."""
+        energy = np.array([member.expected_kw.sum() for member in self.members.values()])
+        return np.asarray(energy / energy.sum())
+
+    def turbine_error_pct(self, turbine: str, months: int) -> float:
+        """The standard error of this turbine's step, were it upgraded at the history's end."""
+        model = self.fits[turbine].model
+        return drift.future_standard_error_pct(
+            self.series[turbine], model, days=months * MONTH_DAYS
+        )
+
+    def group_error_pct(self, months: int) -> float:
+        """The same for the members together."""
+        correlation = before_after.member_correlation(self.members, self.series)
+        combined = before_after.group_error(self.energy_shares, correlation)
+        return combined([self.turbine_error_pct(name, months) for name in self.members])
+
+    def toggled_error_pct(self, months: int) -> float:
+        """The standard error for the members, were they toggled every hour."""
+        contrasts = [
+            Contrast(member.prediction, member.winsorised_kw, member.expected_kw)
+            for member in self.members.values()
+        ]
+        series = group_series(self.campaign, contrasts)
+        return toggled_error_pct(self.campaign, series, months=months)
 
 
-def detectable_gains(
-    rehearsals: Sequence[Rehearsal], level: float, *, toggled: bool
-) -> DetectableGains:
-    """The minimum detectable effect at each of `MONTHS`, in percent:
-
-        (t + z) × standard error
-
-    The interval at `level` clears zero when the estimate is t standard errors above it. A true gain
-    that is z = 0.84 more does so four times in five. The standard error is the one that `uplift`
-    would state, as a root mean square over the false campaigns.
-
-    A length that none of them reached keeps the drift of the longest that one did.
-    """
-    tried_months = sorted({months for rehearsal in rehearsals for months in rehearsal})
-    if not tried_months:
-        raise InputError("The turbines ran too little together to plan from. Load more history.")
-    pct_by_months = {}
-    smallest_pct = np.inf
-    for months in MONTHS:
-        no_longer = [tried for tried in tried_months if tried <= months]
-        nearest_months = max(no_longer, default=tried_months[0])
-        gain_pct = _detectable_pct(rehearsals, nearest_months, months, level, toggled=toggled)
-        # A longer campaign can always be evaluated at an earlier month, so it is never worse.
-        smallest_pct = min(smallest_pct, gain_pct)
-        pct_by_months[str(months)] = smallest_pct
-    extrapolated_months = [months for months in MONTHS if months not in tried_months]
-    return DetectableGains(pct_by_months, extrapolated_months)
-
-
-def _detectable_pct(
-    rehearsals: Sequence[Rehearsal], tried_months: int, months: int, level: float, *, toggled: bool
-) -> float:
-    """For a campaign of `months`, from the false ones as they stood after `tried_months`."""
-    checkpoints = [rehearsal[tried_months] for rehearsal in rehearsals if tried_months in rehearsal]
-    placebos = [placebo for checkpoint in checkpoints for placebo in checkpoint.placebos]
-    calibration = calibrate(placebos, toggled=toggled)
-
-    # Sampling variance falls as 1 / length. But more time after an upgrade does nothing for the
-    # half of it that comes from the time before.
-    length_ratio = tried_months / months
-    sampling_scale = length_ratio if toggled else (1 + length_ratio) / 2
-    variances = []
-    for checkpoint in checkpoints:
-        sampling_variance = checkpoint.group.sampling_error_pct**2 * sampling_scale
-        drift_variance = calibration.drift_error_pct(checkpoint.group) ** 2
-        variances.append(sampling_variance + drift_variance)
-    standard_error_pct = np.sqrt(np.mean(variances))
-    standard_errors_needed = calibration.t_quantile(level) + stats.norm.ppf(STATISTICAL_POWER)
-    return float(standard_errors_needed * standard_error_pct)
+def detectable_pct(standard_error_pct: float, level: float) -> float:
+    """By the formula above. `level` is that of the interval, such as 0.9."""
+    standard_errors = stats.norm.ppf((1 + level) / 2) + stats.norm.ppf(STATISTICAL_POWER)
+    return float(standard_errors * ALLOWANCE * standard_error_pct)

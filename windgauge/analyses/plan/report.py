@@ -5,8 +5,7 @@ from functools import partial
 import polars as pl
 from matplotlib.axes import Axes
 
-from windgauge.analyses.plan.detection import STATISTICAL_POWER
-from windgauge.analyses.plan.rehearsal import MONTHS
+from windgauge.analyses.plan.detection import MONTHS, STATISTICAL_POWER
 from windgauge.analyses.plan.result import PlanResult
 from windgauge.data.errors import listed
 from windgauge.report.drawing import BLUE, ORANGE, legend_above, picture
@@ -14,11 +13,12 @@ from windgauge.report.page import Section, Table
 from windgauge.report.site import farm_map
 
 CHART_INCHES = (7, 3.6)
+MAX_UNFOLDED_TURBINES = 12
 
 
 def sections(result: PlanResult, layout: pl.DataFrame) -> list[Section]:
     """The report's sections, in order. `layout` has the turbines' positions, for the map."""
-    return [_duration(result), _controls(result, layout)]
+    return [_duration(result), _controls(result, layout), _turbines(result)]
 
 
 def _duration(result: PlanResult) -> Section:
@@ -26,9 +26,9 @@ def _duration(result: PlanResult) -> Section:
     return Section(
         "How long it takes",
         f"A true gain of this size would put the {100 * result.level:g} % interval above zero "
-        f"in {100 * STATISTICAL_POWER:g} % of campaigns. The figures come from false "
-        "campaigns in the site's own history. Waiting does not average away drift between "
-        "turbines; toggling cancels it.",
+        f"in {100 * STATISTICAL_POWER:g} % of campaigns. The figures come from how the "
+        "site's turbines have drifted against each other. Waiting averages away only some of that "
+        "drift, and toggling cancels it.",
         [picture("detectable", "Detectable gain by months", draw, CHART_INCHES)],
     )
 
@@ -54,4 +54,19 @@ def _controls(result: PlanResult, layout: pl.DataFrame) -> Section:
         "doing with fewer would cost.",
         farm_map(layout, {"control": result.controls, "upgraded": result.upgraded}),
         Table(["Control", "Weight (%)", "At times in the wake of"], rows),
+    )
+
+
+def _turbines(result: PlanResult) -> Section:
+    ranked = sorted(result.detectable_pct_by_turbine.items(), key=lambda pair: pair[1])
+    rows = [
+        [turbine, f"{gain_pct:.1f}", "upgrade" if turbine in result.upgraded else "keep"]
+        for turbine, gain_pct in ranked
+    ]
+    folded_as = f"All {len(rows)} turbines" if len(rows) > MAX_UNFOLDED_TURBINES else ""
+    return Section(
+        "Where a gain would show soonest",
+        "The smallest gain that six months would show on each turbine alone. A turbine that "
+        "follows its neighbours closely is the best one to try an upgrade on.",
+        table=Table(["Turbine", "Smallest gain (%)", "In this plan"], rows, folded_as=folded_as),
     )

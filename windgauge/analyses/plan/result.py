@@ -1,9 +1,11 @@
 """What `plan` found."""
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from windgauge.data.answer import Answer
 from windgauge.data.errors import listed
+
+RANKING_MONTHS = 6  # the campaign by which single turbines are compared
 
 
 class KeptControl(BaseModel, frozen=True):
@@ -23,16 +25,20 @@ class PlanResult(Answer, frozen=True):
     level: float
     detectable_pct_by_months: dict[str, float]
     toggled_detectable_pct_by_months: dict[str, float]
-    extrapolated_months: list[int]  # lengths that no false campaign in the history reached
+    extrapolated_months: list[int]  # lengths that the history is too short to have shown
     toggled_extrapolated_months: list[int]
     toggle_minutes: int
+    recommended: bool = False  # whether `upgraded` was chosen here
+    # In six months, for each turbine were it upgraded alone.
+    detectable_pct_by_turbine: dict[str, float] = Field(default_factory=dict)
 
     def sentence(self) -> str:
         """The answer in plain words."""
         before_after_pct = self.detectable_pct_by_months["6"]
         toggled_pct = self.toggled_detectable_pct_by_months["6"]
+        advice = f"Upgrade {listed(self.upgraded, most=8)}. " if self.recommended else ""
         return (
-            f"Six months would show a gain of {before_after_pct:.1f} % or more on "
+            f"{advice}Six months would show a gain of {before_after_pct:.1f} % or more on "
             f"{listed(self.upgraded, most=4)}, or of {toggled_pct:.1f} % if it can be toggled."
         )
 

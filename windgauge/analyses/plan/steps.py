@@ -1,4 +1,4 @@
-"""normal operation → controls → false campaigns in the past → the smallest gain that would show."""
+"""normal operation → controls → the drift so far → the smallest gain that would show."""
 
 from windgauge.analyses.plan.planning import plan, prepare_plan
 from windgauge.analyses.plan.request import PlanRequest
@@ -11,5 +11,5 @@ def run(runner: Runner, request: PlanRequest) -> Findings[PlanResult]:
     farm = runner.step("fetch normal operation", runner.data.operation, *request.period())
     campaign = runner.step("choose controls", prepare_plan, farm, request)
     runner.track(farm)
-    result = runner.step("try false campaigns", plan, campaign, request)
+    result = runner.step("fit the drift", plan, campaign, request)
     return Findings(result, study=result)

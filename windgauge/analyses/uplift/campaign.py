@@ -47,12 +47,14 @@ class Campaign:
     step_hours: float
     toggled: bool  # switched on and off, rather than upgraded once
     states: Mapping[str, Ints]  # OFF, ON or LEFT_OUT, for each upgraded turbine
-    power_kw: Mapping[str, Floats]  # upgraded turbines and controls, as targets
+    power_kw: Mapping[str, Floats]  # upgraded turbines, controls and neighbours, as targets
     controls: tuple[str, ...]
     # Shape (times, controls), as predictors: NaN also where an upgraded turbine wakes them.
     control_kw: Floats
     ranked_controls: Mapping[str, list[str]]  # for each target, the best correlated first
     waked_by: Mapping[str, list[str]]  # for each control, the upgraded turbines that can wake it
+    # For each untouched turbine that an upgraded one can wake, control or not: when it does.
+    is_waked: Mapping[str, Mask]
     direction_deg: Floats | None  # the controls' circular mean
     true_north: bool  # whether that direction has been northed
     wind_speed_ms: Floats | None  # the controls' median; it bins the gain, and is not a feature

@@ -5,14 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from windgauge.analyses.uplift.comparison import Trace
 from windgauge.analyses.uplift.measure import UpliftStudy
 from windgauge.analyses.uplift.result import BinGain, UpliftResult
 from windgauge.report.drawing import BLUE, GREY, ORANGE, RED, SKY, date_axis, legend_above
 
+LIGHT_GREY = "#d0d0d0"
 CURVE_POINTS = 500  # smooth to the eye, and keeps the page small
 WEEK = np.timedelta64(7, "D")
 HALF_WEEK = np.timedelta64(84, "h")
 MIN_WEEK_ENERGY_SHARE = 0.05  # of the best week's; a ratio of less is mostly noise
+SHOWN_QUANTILES = (0.04, 0.96)  # a few wild blocks must not flatten the rest
 MIN_MARKER_AREA = 6
 MARKER_AREA_RANGE = 50
 # Points in a row are spread out by steps of the golden angle, which needs no random numbers.
@@ -68,6 +71,28 @@ def draw_weekly_gain(study: UpliftStudy, axes: Axes) -> None:
     legend_above(axes)
 
 
+def draw_level(trace: Trace, axes: Axes) -> None:
+    """A turbine's level in each block of days, with the drift and the steps fitted through it."""
+    levels = trace.levels
+    time = np.datetime64(0, "s") + (86_400 * levels.day).astype("timedelta64[s]")
+    area = MIN_MARKER_AREA + MARKER_AREA_RANGE / 2 * levels.noise.min() / levels.noise
+    for period, label, colour, marker in (
+        (~levels.is_on, "before", GREY, "s"),
+        (levels.is_on, "after", BLUE, "o"),
+    ):
+        level_pct = trace.level_pct[period]
+        axes.scatter(time[period], level_pct, area[period], colour, marker=marker, label=label)
+        fitted_label = "fitted" if label == "after" else None
+        axes.plot(time[period], trace.smoothed_pct[period], color=ORANGE, label=fitted_label)
+    axes.axvline(time[levels.is_on][0], color="black", linewidth=0.8)
+    low_pct, high_pct = np.quantile(trace.level_pct, SHOWN_QUANTILES)
+    margin_pct = (high_pct - low_pct) / 3 + 0.1
+    axes.set(ylabel=f"{levels.turbine} against its controls (%)")
+    axes.set_ylim(low_pct - margin_pct, high_pct + margin_pct)
+    date_axis(axes)
+    legend_above(axes)
+
+
 def draw_placebos(result: UpliftResult, axes: Axes) -> None:
     """A row of points for each kind of placebo and for the upgraded turbines, then the answer."""
     placebos = result.placebos
@@ -93,12 +118,22 @@ def draw_placebos(result: UpliftResult, axes: Axes) -> None:
 
 
 def draw_bins(gains: Sequence[BinGain], label: str, axes: Axes) -> None:
-    """Each bin's uplift with its interval. `label` names what is binned."""
-    middles = [(gain.low + gain.high) / 2 for gain in gains]
-    uplifts_pct = [gain.uplift_pct for gain in gains]
-    half_widths_pct = [gain.half_width_pct for gain in gains]
-    axes.errorbar(
-        middles, uplifts_pct, yerr=half_widths_pct, fmt="o", color=BLUE, ecolor=ORANGE, capsize=3
-    )
+    """Each bin's uplift with its interval, in grey if it says nothing. `label` names the signal."""
+    for is_telling, colour, bar_colour in ((False, GREY, LIGHT_GREY), (True, BLUE, ORANGE)):
+        shown = [gain for gain in gains if gain.telling == is_telling]
+        axes.errorbar(
+            [(gain.low + gain.high) / 2 for gain in shown],
+            [gain.uplift_pct for gain in shown],
+            yerr=[gain.half_width_pct for gain in shown],
+            fmt="o" if is_telling else "x",
+            color=colour,
+            ecolor=bar_colour,
+            capsize=3,
+        )
+    ends_pct = [abs(end) for gain in gains if gain.telling for end in gain.interval_pct]
+    if ends_pct:  # the grey bars may run off the chart
+        low_pct, high_pct = axes.get_ylim()
+        reach_pct = 2 * max(ends_pct)
+        axes.set_ylim(max(low_pct, -reach_pct), min(high_pct, reach_pct))
     axes.axhline(0, color=GREY, linewidth=1)
     axes.set(xlabel=label, ylabel="Gain (%)")

@@ -1,12 +1,14 @@
 """What a reader should know before trusting the answer: controls, overlap, data left out."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from windgauge.analyses.uplift.campaign import CALM_LOAD, SECTOR_WIDTH_DEG, UNKNOWN_SECTOR, Campaign
 from windgauge.analyses.uplift.counterfactual import Prediction
-from windgauge.analyses.uplift.estimate import PointEstimate
+from windgauge.analyses.uplift.like_winds import is_unlike
 from windgauge.analyses.uplift.placebos import PlaceboRun
-from windgauge.analyses.uplift.result import ControlCheck, Estimate
+from windgauge.analyses.uplift.result import Change, ControlCheck, Estimate
 from windgauge.analyses.uplift.schedule import LEFT_OUT
 from windgauge.analyses.uplift.screening import min_change_pct
 from windgauge.analyses.uplift.series import GroupSeries, PeriodSeries
@@ -24,7 +26,7 @@ SAME_SEASON_WEEKS = 3  # on either side
 
 
 def control_checks(
-    campaign: Campaign, placebo_run: PlaceboRun, group: PointEstimate
+    campaign: Campaign, placebo_run: PlaceboRun, sensitivities: Mapping[str, float]
 ) -> list[ControlCheck]:
     """What became of each candidate control: those dropped first, then by falling weight."""
     dropped = placebo_run.dropped_controls
@@ -37,7 +39,7 @@ def control_checks(
     for control in campaign.controls:
         change_pct = changes_pct.get(control)
         waked_by = campaign.waked_by[control]
-        is_used = control in group.sensitivities
+        is_used = control in sensitivities
         if control in dropped:
             reason = f"Dropped: it changed by {change_pct:+.1f} % against the other controls."
         elif not is_used:
@@ -51,7 +53,7 @@ def control_checks(
             used=is_used,
             change_pct=change_pct,
             # A control's sensitivity is negative. Subtracting it from 0 never gives "-0".
-            weight_pct=0 - 100 * group.sensitivities.get(control, 0),
+            weight_pct=0 - 100 * sensitivities.get(control, 0),
             waked_by=waked_by,
             reason=reason,
         )
@@ -123,15 +125,38 @@ def _season_overlap(series: GroupSeries) -> float:
 
 
 def plain_ratio_warnings(group: Estimate) -> list[str]:
-    """Warn if winsorising and the recency weights moved the answer by more than its interval."""
+    """Warn if capping, drift and other changes moved the answer by more than its interval."""
     low_pct, high_pct = group.interval_pct
     if low_pct <= group.plain_uplift_pct <= high_pct:
         return []
     return [
         f"The plain ratio of energies is {group.plain_uplift_pct:+.2f} %, outside the interval. "
-        "Either the turbines' level moved during the time before, or unflagged stops or "
-        "curtailment differ between the periods. See the gain over time in the report."
+        "Either the turbines' level also moved at other times, or unflagged losses differ "
+        "between the periods. See the level over time in the report."
     ]
+
+
+def change_warnings(result_changes: list[Change], likelier_starts: list[Change]) -> list[str]:
+    """Put a step near the stated date to the user, and name upgraded turbines' other steps."""
+    warnings = [
+        f"The level of {start.turbine} steps by {start.change_pct:+.1f} % around "
+        f"{start.start:%Y-%m-%d}, which fits better than the stated date. If the upgrade began "
+        "then, give that as --start (or --date), since the estimate misses it otherwise."
+        for start in likelier_starts
+    ]
+    lasting = [change for change in result_changes if change.upgraded and change.end is None]
+    if lasting:
+        steps = listed(
+            (
+                f"{one.turbine} by {one.change_pct:+.1f} % around {one.start:%Y-%m-%d}"
+                for one in lasting
+            ),
+            most=4,
+        )
+        warnings.append(
+            f"These lasting changes were allowed for, and are not in the gain: {steps}."
+        )
+    return warnings
 
 
 def left_out(campaign: Campaign, prediction: Prediction) -> dict[str, int]:
@@ -141,6 +166,7 @@ def left_out(campaign: Campaign, prediction: Prediction) -> dict[str, int]:
         "outside_its_periods": campaign.states[prediction.target] == LEFT_OUT,
         "not_in_normal_operation": np.isnan(power_kw),
         "calm": (power_kw <= 0) | (campaign.load <= CALM_LOAD),
+        "stops_differ": is_unlike(campaign, prediction.target),
     }
     unexplained = np.ones(len(campaign.time), bool)
     unexplained[prediction.rows] = False

@@ -1,11 +1,10 @@
-"""One turbine's uplift: its energy on against off, each relative to what the controls predict.
+"""One turbine's energy on against off, each relative to what the controls predict.
 
-Each period, off and on, is winsorised by itself, and has the energy ratio
+In a toggled campaign each period is winsorised by itself, and has the energy ratio
 
-    R = Σ weight × winsorised power ÷ Σ weight × expected power
+    R = Σ winsorised power ÷ Σ expected power
 
-The uplift is R_on ÷ R_off − 1. Dividing by R_off removes any constant bias of the model. All
-weights are 1, except that the time before an upgrade counts for more the more recent it is.
+The uplift is R_on ÷ R_off − 1. Dividing by R_off removes any constant bias of the model.
 """
 
 from dataclasses import dataclass
@@ -14,13 +13,9 @@ import numpy as np
 
 from windgauge.analyses.uplift.campaign import SECTOR_WIDTH_DEG, UNKNOWN_SECTOR, Campaign
 from windgauge.analyses.uplift.counterfactual import Prediction
-from windgauge.analyses.uplift.winsorising import winsorise
+from windgauge.analyses.uplift.winsorising import Winsorised, winsorise
 from windgauge.data.arrays import Floats, Mask
 from windgauge.modelling.daily_ridge import scatter_kw
-
-# Turbines drift, so the level just before the upgrade says most about the level after it.
-RECENCY_DAYS = 30.0  # a record's weight falls by a factor of e in this time
-RECENCY_FLOOR = 0.03  # added to every weight, so that older records still count a little
 
 
 @dataclass(frozen=True)
@@ -29,9 +24,9 @@ class Contrast:
 
     prediction: Prediction
     winsorised_kw: Floats
-    counterfactual_kw: Floats  # R_off times expected power: its power had there been no upgrade
-    plain_uplift_pct: float  # with no winsorising and no weights, as a check
-    influence_pct: Floats  # how far each record's noise moves the uplift; these sum to zero
+    counterfactual_kw: Floats  # its power had there been no upgrade
+    # In a toggled campaign, how far each record's noise moves the uplift. These sum to zero.
+    influence_pct: Floats | None = None
 
     @property
     def counterfactual_sum_kw(self) -> float:
@@ -40,86 +35,58 @@ class Contrast:
 
     @property
     def uplift_pct(self) -> float:
-        """100 × (R_on ÷ R_off − 1)."""
+        """Winsorised over counterfactual energy in the on records, less one."""
         winsorised_sum_kw = float(self.winsorised_kw[self.prediction.is_on].sum())
         return 100 * (winsorised_sum_kw / self.counterfactual_sum_kw - 1)
 
-
-@dataclass(frozen=True)
-class _Period:
-    """The off records, or the on records."""
-
-    winsorised_kw: Floats
-    ratio: float  # R
-    plain_ratio: float
-    influence_pct: Floats  # on R, in percent of R
+    @property
+    def plain_uplift_pct(self) -> float:
+        """As a check: by the model of the off records alone, with nothing capped or allowed for."""
+        prediction = self.prediction
+        off_ratio, on_ratio = (
+            prediction.measured_kw[period].sum() / prediction.expected_kw[period].sum()
+            for period in (prediction.is_off, prediction.is_on)
+        )
+        return float(100 * (on_ratio / off_ratio - 1))
 
 
 def contrast_periods(campaign: Campaign, prediction: Prediction) -> Contrast:
-    """Compare the prediction's on records with its off records, by the formula above."""
-    is_on = prediction.is_on
-    is_off = prediction.is_off
-    weight = np.ones(len(prediction.rows))
-    if not campaign.toggled:  # a toggle's two periods share their days, and so their drift
-        weight[is_off] = recency_weights(campaign.day[prediction.rows[is_off]])
-    off = _summarise_period(campaign, prediction, is_off, weight[is_off])
-    on = _summarise_period(campaign, prediction, is_on, weight[is_on])
-
+    """Compare a toggled prediction's on records with its off records, by the formula above."""
     winsorised_kw = np.empty(len(prediction.rows))
-    winsorised_kw[is_off] = off.winsorised_kw
-    winsorised_kw[is_on] = on.winsorised_kw
-
-    # The delta method: a quotient's relative error is its numerator's less its denominator's.
     relative_influence_pct = np.empty(len(prediction.rows))
-    relative_influence_pct[is_off] = -off.influence_pct
-    relative_influence_pct[is_on] = on.influence_pct
-
+    ratios = []
+    # The delta method: a quotient's relative error is its numerator's less its denominator's.
+    for period, sign in ((prediction.is_off, -1), (prediction.is_on, 1)):
+        winsorised = _winsorised_period(campaign, prediction, period)
+        winsorised_kw[period] = winsorised.power_kw
+        total_kw = winsorised.power_kw.sum()
+        ratios.append(total_kw / prediction.expected_kw[period].sum())
+        # Capped records do not help to fix the level. So, as in the variance of any Huber
+        # estimate, the residuals are divided by the share that is uncapped.
+        fitted_kw = winsorised.centre_kw * total_kw / winsorised.centre_kw.sum()
+        share_of_energy = (winsorised.power_kw - fitted_kw) / total_kw
+        relative_influence_pct[period] = sign * 100 * share_of_energy / winsorised.uncapped_share
+    off_ratio, on_ratio = ratios
     return Contrast(
         prediction=prediction,
         winsorised_kw=winsorised_kw,
-        counterfactual_kw=prediction.expected_kw * off.ratio,
-        plain_uplift_pct=100 * (on.plain_ratio / off.plain_ratio - 1),
-        influence_pct=relative_influence_pct * on.ratio / off.ratio,
+        counterfactual_kw=prediction.expected_kw * off_ratio,
+        influence_pct=relative_influence_pct * on_ratio / off_ratio,
     )
 
 
-def recency_weights(day: Floats) -> Floats:
-    """exp(−age ÷ `RECENCY_DAYS`) + `RECENCY_FLOOR`, where age is in days before the last record."""
-    age_days = day.max() - day
-    return np.asarray(np.exp(-age_days / RECENCY_DAYS) + RECENCY_FLOOR)
-
-
-def _summarise_period(
-    campaign: Campaign, prediction: Prediction, in_period: Mask, weight: Floats
-) -> _Period:
-    rows = prediction.rows[in_period]
-    measured_kw = prediction.measured_kw[in_period]
-    expected_kw = prediction.expected_kw[in_period]
+def _winsorised_period(campaign: Campaign, prediction: Prediction, period: Mask) -> Winsorised:
+    expected_kw = prediction.expected_kw[period]
     # From the off records, so that both periods have the same bins even if the rating rose.
     highest_kw = float(prediction.measured_kw[prediction.is_off].max())
     sector = None
     if campaign.direction_deg is not None:
-        sector_or_nan = campaign.direction_deg[rows] // SECTOR_WIDTH_DEG
+        sector_or_nan = campaign.direction_deg[prediction.rows[period]] // SECTOR_WIDTH_DEG
         sector = np.nan_to_num(sector_or_nan, nan=UNKNOWN_SECTOR).astype(int)
-    winsorised = winsorise(
-        measured_kw,
+    return winsorise(
+        prediction.measured_kw[period],
         expected_kw,
         scatter_kw(expected_kw, highest_kw),
         load=expected_kw / highest_kw,
         sector=sector,
-        # In a toggle, a bad day falls on both periods alike, and cancels.
-        day=None if campaign.toggled else campaign.day[rows].astype(int),
-    )
-
-    weighted_sum_kw = weight @ winsorised.power_kw
-    # A record's influence is its weighted residual as a share of the period's energy. Capped
-    # records do not help to fix the level, so, as in the variance of any Huber estimate, the
-    # residuals are divided by the share that is uncapped.
-    fitted_kw = winsorised.centre_kw * weighted_sum_kw / (weight @ winsorised.centre_kw)
-    weighted_residual_kw = weight * (winsorised.power_kw - fitted_kw)
-    return _Period(
-        winsorised_kw=winsorised.power_kw,
-        ratio=float(weighted_sum_kw / (weight @ expected_kw)),
-        plain_ratio=float(measured_kw.sum() / expected_kw.sum()),
-        influence_pct=100 * weighted_residual_kw / weighted_sum_kw / winsorised.uncapped_share,
     )

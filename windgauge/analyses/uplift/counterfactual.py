@@ -1,14 +1,15 @@
 """What the controls say that a turbine would have made, had nothing been changed."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
 from windgauge.analyses.uplift.campaign import FINAL_STAGE, MIN_OFF_ROWS, MIN_ON_ROWS, Campaign
+from windgauge.analyses.uplift.like_winds import is_unlike
 from windgauge.analyses.uplift.schedule import LEFT_OUT, ON
 from windgauge.data.arrays import Floats, Ints, Mask
+from windgauge.data.errors import InputError
 from windgauge.modelling.daily_ridge import CONTEXT, DailyRidge
 from windgauge.modelling.families import family_named, fitted
 from windgauge.modelling.recipes import Params
@@ -43,21 +44,12 @@ class Prediction:
     # Each control's share of the expected power, summing to 1. If a control with a share of 0.2
     # drifts by 1 %, the expected power moves by 0.2 %.
     control_shares: Mapping[str, float]
+    features: Floats  # the regression's, with a row for each record
 
     @property
     def is_off(self) -> Mask:
         """The records before the upgrade, or with it toggled off."""
         return ~self.is_on
-
-    def at(self, kept: Mask) -> Self:
-        """Only these records."""
-        return replace(
-            self,
-            rows=self.rows[kept],
-            is_on=self.is_on[kept],
-            measured_kw=self.measured_kw[kept],
-            expected_kw=self.expected_kw[kept],
-        )
 
 
 def best_models(campaign: Campaign, searches: Sequence[Search]) -> dict[str, ModelChoice]:
@@ -92,7 +84,8 @@ def predict(
         None if there are too few records off or on.
     """
     controls = campaign.controls_for(target, without)
-    rows = np.flatnonzero(campaign.usable(target, controls) & (state != LEFT_OUT))
+    is_compared = (state != LEFT_OUT) & ~is_unlike(campaign, target)
+    rows = np.flatnonzero(campaign.usable(target, controls) & is_compared)
     if most_rows:
         stride = len(rows) // most_rows
         if stride % 2 == 0:
@@ -100,7 +93,8 @@ def predict(
         rows = rows[rows % stride == 0]  # by row number, so that turbines keep the same times
     is_on = state[rows] == ON
     is_off = ~is_on
-    if is_on.sum() < MIN_ON_ROWS or is_off.sum() < MIN_OFF_ROWS:
+    lacks_on_rows = is_on.sum() < MIN_ON_ROWS and (state == ON).any()  # a plan has none at all
+    if lacks_on_rows or is_off.sum() < MIN_OFF_ROWS:
         return None
 
     design = campaign.design(target, controls, rows, train=is_off)
@@ -120,7 +114,22 @@ def predict(
         measured_kw=design.target,
         expected_kw=regressor.predict(design.features).clip(MIN_EXPECTED_LOAD * regressor.top_),
         control_shares=dict(zip(controls, shares, strict=True)),
+        features=design.features,
     )
+
+
+def require_prediction(
+    campaign: Campaign, turbine: str, model: ModelChoice, dropped_controls: Collection[str]
+) -> Prediction:
+    """An upgraded turbine's prediction from all its records, or a refusal."""
+    state = campaign.states[turbine]
+    prediction = predict(campaign, turbine, state, model, without=dropped_controls)
+    if prediction is None:
+        raise InputError(
+            f"No control is left for {turbine} once those that changed are dropped "
+            f"({', '.join(dropped_controls)}). Name others with --controls."
+        )
+    return prediction
 
 
 def stored_model(

@@ -1,5 +1,6 @@
 """The uplift of one turbine or of a group, with its sampling error and its exposure to drift."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -7,9 +8,8 @@ import numpy as np
 
 from windgauge.analyses.uplift.campaign import Campaign
 from windgauge.analyses.uplift.contrast import Contrast
+from windgauge.analyses.uplift.counterfactual import Prediction
 from windgauge.data.arrays import Floats
-
-MIN_GROUP_FOR_SCATTER = 3  # two turbines' disagreement says too little about its usual size
 
 # A block should outlast a spell of weather, yet a short campaign still needs enough of them.
 BLOCKS_WANTED = 12
@@ -19,15 +19,13 @@ MAX_BLOCK_DAYS = 7
 
 @dataclass(frozen=True)
 class PointEstimate:
-    """An uplift, and what `interval.py` needs to put an interval round it."""
+    """An uplift, with its error and its exposure to each turbine's drift."""
 
     uplift_pct: float
-    sampling_error_pct: float  # a standard error
+    standard_error_pct: float  # in a toggled campaign, of sampling alone
     # By turbine, the points by which the uplift moves if that turbine's power drifts up by 1 %.
     # The measured turbines' sum to +1, and their controls' to -1.
     sensitivities: Mapping[str, float]
-    # The standard error that the scatter of a group's members implies; else zero.
-    member_scatter_pct: float = 0.0
 
     @property
     def variance_factor(self) -> float:
@@ -39,41 +37,34 @@ class PointEstimate:
         return sum(sensitivity**2 for sensitivity in self.sensitivities.values())
 
 
+def sensitivities_of(predictions: Sequence[Prediction], energy_shares: Floats) -> dict[str, float]:
+    """Of a group in which these turbines have these shares of the energy."""
+    sensitivities: defaultdict[str, float] = defaultdict(float)
+    for prediction, energy_share in zip(predictions, energy_shares, strict=True):
+        sensitivities[prediction.target] += float(energy_share)
+        for control, control_share in prediction.control_shares.items():
+            sensitivities[control] -= float(energy_share * control_share)
+    return dict(sensitivities)
+
+
 def point_estimate(campaign: Campaign, contrasts: Sequence[Contrast]) -> PointEstimate:
-    """The mean of one or more turbines' uplifts, weighted by their counterfactual energy."""
-    total_kw = sum(contrast.counterfactual_sum_kw for contrast in contrasts)
-    weighted_uplifts = (
-        contrast.uplift_pct * contrast.counterfactual_sum_kw for contrast in contrasts
-    )
-    uplift_pct = sum(weighted_uplifts) / total_kw
-    energy_shares = [contrast.counterfactual_sum_kw / total_kw for contrast in contrasts]
+    """The mean of one or more toggled turbines' uplifts, weighted by counterfactual energy."""
+    energy = np.array([contrast.counterfactual_sum_kw for contrast in contrasts])
+    energy_shares = energy / energy.sum()
+    predictions = [contrast.prediction for contrast in contrasts]
 
     # Influences are added time by time, so that noise which the members share is not averaged away.
     influence_pct = np.zeros(len(campaign.time))
-    sensitivities: dict[str, float] = {}
-    on_rows = []
     for contrast, energy_share in zip(contrasts, energy_shares, strict=True):
-        prediction = contrast.prediction
-        influence_pct[prediction.rows] += energy_share * contrast.influence_pct
-        on_rows.append(prediction.rows[prediction.is_on])
-        sensitivities[prediction.target] = sensitivities.get(prediction.target, 0) + energy_share
-        for control, control_share in prediction.control_shares.items():
-            share_of_group = energy_share * float(control_share)
-            sensitivities[control] = sensitivities.get(control, 0) - share_of_group
-    span_days = float(np.ptp(campaign.day[np.concatenate(on_rows)]))
-    sampling_error_pct = block_standard_error(campaign.day, influence_pct, span_days=span_days)
-
-    member_scatter_pct = 0.0
-    members = len(contrasts)
-    if members >= MIN_GROUP_FOR_SCATTER and not campaign.toggled:
-        # The standard error of a weighted mean: √(m / (m - 1) * Σ (share * deviation)²).
-        weighted_deviations_pct = [
-            energy_share * (contrast.uplift_pct - uplift_pct)
-            for contrast, energy_share in zip(contrasts, energy_shares, strict=True)
-        ]
-        small_sample_factor = np.sqrt(members / (members - 1))
-        member_scatter_pct = float(np.linalg.norm(weighted_deviations_pct) * small_sample_factor)
-    return PointEstimate(uplift_pct, sampling_error_pct, sensitivities, member_scatter_pct)
+        assert contrast.influence_pct is not None, "only a toggle's contrast has influences"
+        influence_pct[contrast.prediction.rows] += energy_share * contrast.influence_pct
+    on_rows = np.concatenate([prediction.rows[prediction.is_on] for prediction in predictions])
+    span_days = float(np.ptp(campaign.day[on_rows]))
+    return PointEstimate(
+        uplift_pct=float(energy_shares @ [contrast.uplift_pct for contrast in contrasts]),
+        standard_error_pct=block_standard_error(campaign.day, influence_pct, span_days=span_days),
+        sensitivities=sensitivities_of(predictions, energy_shares),
+    )
 
 
 def block_standard_error(day: Floats, influence: Floats, *, span_days: float) -> float:

@@ -1,24 +1,30 @@
-"""From tuned models and placebos to the answer."""
+"""From a comparison of the two periods to the whole answer."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC
-from functools import partial
+from datetime import UTC, date, timedelta
 
 import numpy as np
+import polars as pl
+from scipy import stats
 
-from windgauge.analyses.uplift import checks
+from windgauge.analyses.uplift import checks, toggle_checks
+from windgauge.analyses.uplift.advice import outlook
 from windgauge.analyses.uplift.annual import annual_gain
+from windgauge.analyses.uplift.before_after import compare_before_after
 from windgauge.analyses.uplift.bins import gain_by_bin
 from windgauge.analyses.uplift.campaign import SECTOR_WIDTH_DEG, Campaign
-from windgauge.analyses.uplift.contrast import Contrast, contrast_periods
-from windgauge.analyses.uplift.counterfactual import ModelChoice, predict, stored_model
-from windgauge.analyses.uplift.estimate import point_estimate
-from windgauge.analyses.uplift.interval import Calibration, calibrate
+from windgauge.analyses.uplift.changes import LevelChange
+from windgauge.analyses.uplift.comparison import Comparison, Trace, Uncertain
+from windgauge.analyses.uplift.contrast import Contrast
+from windgauge.analyses.uplift.counterfactual import ModelChoice, stored_model
+from windgauge.analyses.uplift.like_winds import unlike_warnings
 from windgauge.analyses.uplift.money import value_of_gain
-from windgauge.analyses.uplift.placebos import PlaceboRun
+from windgauge.analyses.uplift.neighbours import net_gain
 from windgauge.analyses.uplift.request import Plant, UpliftRequest
 from windgauge.analyses.uplift.result import (
+    BinGain,
+    Change,
     Estimate,
     PlaceboError,
     Planted,
@@ -27,13 +33,16 @@ from windgauge.analyses.uplift.result import (
     Verdict,
 )
 from windgauge.analyses.uplift.series import GroupSeries, group_series
-from windgauge.data.errors import InputError
+from windgauge.analyses.uplift.stops import stop_change, stop_warnings
+from windgauge.analyses.uplift.toggled import compare_toggled
+from windgauge.data.arrays import Floats
 from windgauge.data.farm import Operation
 from windgauge.modelling.stored import StoredModel
 
 WIND_SPEED_BIN_MS = 1
 LOAD_BIN_PCT = 10
 MAX_BINNED_LOAD = 0.999  # full load and above belong in the last bin, not in one of their own
+BINNED_PLACEBOS = 8
 
 
 @dataclass(frozen=True)
@@ -45,36 +54,42 @@ class UpliftStudy:
     series: GroupSeries
     step_hours: float
     contrasts: Sequence[Contrast]
+    traces: Mapping[str, Trace]
+
+
+def compare(campaign: Campaign, models: Mapping[str, ModelChoice], level: float) -> Comparison:
+    """Measure the upgraded turbines and the placebos, by the method for this kind of campaign."""
+    method = compare_toggled if campaign.toggled else compare_before_after
+    return method(campaign, models, level)
 
 
 def measure(
     farm: Operation,
+    stoppages: pl.DataFrame,
     campaign: Campaign,
     request: UpliftRequest,
     models: Mapping[str, ModelChoice],
-    placebo_run: PlaceboRun,
+    comparison: Comparison,
 ) -> UpliftStudy:
-    """Estimate each upgraded turbine's uplift and the group's, and all that follows from them.
+    """The verdict, and all that follows from the estimates.
 
     Args:
         farm: The whole history, for the long-term wind.
+        stoppages: The records of turbines that were down or held back.
         campaign: The data of the comparison.
         request: Gives the interval's level, the price and the cost.
         models: The model of each upgraded turbine.
-        placebo_run: Sets the interval's width, and names the controls not to use.
+        comparison: Their estimates, and the placebos'.
     """
-    contrasts = [
-        _contrast_of(turbine, campaign, models[turbine], placebo_run.dropped_controls)
-        for turbine in campaign.states
-    ]
-    calibration = calibrate(placebo_run.placebos, toggled=campaign.toggled)
-    group = _with_interval(campaign, contrasts, calibration, request.level)
-
+    contrasts = comparison.contrasts
+    placebo_run = comparison.placebo_run
+    quantile = float(stats.norm.ppf((1 + request.level) / 2))
+    group = _with_energy(campaign, contrasts, comparison.group)
     turbines = {}
     for contrast in contrasts:
         prediction = contrast.prediction
         turbines[prediction.target] = TurbineEstimate(
-            **dict(_with_interval(campaign, [contrast], calibration, request.level)),
+            **dict(_with_energy(campaign, [contrast], comparison.turbines[prediction.target])),
             model=models[prediction.target].family,
             rows_before=int(prediction.is_off.sum()),
             rows_after=int(prediction.is_on.sum()),
@@ -83,17 +98,32 @@ def measure(
 
     series = group_series(campaign, contrasts)
     on_times = campaign.time[series.on.has_records]
-    gain_by = partial(
-        gain_by_bin,
-        series,
-        drift_half_width_pct=group.drift_pct,
-        t_quantile=calibration.t_quantile(request.level),
-    )
+    closest = campaign.controls_for(contrasts[0].prediction.target, placebo_run.dropped_controls)
+    placebo_series = [
+        group_series(campaign, [comparison.untouched[name]])
+        for name in closest[:BINNED_PLACEBOS]
+        if name in comparison.untouched
+    ]
+
+    def gain_by(signal: Floats | None, width: float) -> list[BinGain]:
+        return gain_by_bin(
+            series, placebo_series, signal, width, whole=comparison.group, level=request.level
+        )
+
+    confounder = toggle_checks.confounder(campaign, series) if campaign.toggled else None
+    verdict = "cannot tell yet" if confounder else _verdict(group)
+    others = [name for name in farm.turbines if name not in (*request.upgraded, *request.controls)]
+    unused = others if request.controls else []
+    is_open = verdict == "cannot tell yet" and not confounder
     annual, history_warnings = annual_gain(farm, campaign, contrasts, group)
-    controls = checks.control_checks(campaign, placebo_run, point_estimate(campaign, contrasts))
+    controls = checks.control_checks(campaign, placebo_run, comparison.sensitivities)
+    changes = [_dated(campaign, change) for change in comparison.changes]
+    likelier_starts = [_dated(campaign, change) for change in comparison.likelier_starts]
+    stops = stop_change(campaign, stoppages)
+
     result = UpliftResult(
         **dict(group),
-        verdict=_verdict(group),
+        verdict=verdict,
         level=request.level,
         toggled=campaign.toggled,
         start=on_times[0].item().replace(tzinfo=UTC),
@@ -116,42 +146,37 @@ def measure(
         annual=annual,
         money=value_of_gain(request, group, annual),
         planted=_recovery_of(request.planted, group) if request.planted else None,
-        warnings=[
-            *campaign.warnings,
-            *checks.control_warnings(campaign, placebo_run, controls),
-            *calibration.warnings(request.level),
-            *checks.overlap_warnings(campaign, series),
-            *checks.plain_ratio_warnings(group),
-            *history_warnings,
-        ],
+        changes=changes,
+        likelier_starts=likelier_starts,
+        confounded_with=confounder,
+        stops=stops,
+        net=net_gain(farm, campaign, comparison, group, quantile),
+        outlook=outlook(campaign, comparison, series, unused, quantile) if is_open else None,
     )
+    warnings = [
+        *([toggle_checks.confounder_warning(confounder)] if confounder else []),
+        *toggle_checks.stated_toggle_warnings(farm, campaign, request, comparison),
+        *checks.change_warnings(changes, likelier_starts),
+        *stop_warnings(stops, group, result.period_names),
+        *unlike_warnings(campaign),
+        *campaign.warnings,
+        *checks.control_warnings(campaign, placebo_run, controls),
+        *comparison.warnings,
+        *checks.overlap_warnings(campaign, series),
+        *checks.plain_ratio_warnings(group),
+        *history_warnings,
+    ]
+    result = result.model_copy(update={"warnings": warnings})
     model = stored_model(campaign, [contrast.prediction for contrast in contrasts], models)
-    return UpliftStudy(result, model, series, campaign.step_hours, contrasts)
+    return UpliftStudy(result, model, series, campaign.step_hours, contrasts, comparison.traces)
 
 
-def _contrast_of(
-    turbine: str, campaign: Campaign, model: ModelChoice, dropped_controls: list[str]
-) -> Contrast:
-    state = campaign.states[turbine]
-    prediction = predict(campaign, turbine, state, model, without=dropped_controls)
-    if prediction is None:
-        raise InputError(
-            f"No control is left for {turbine} once those that changed are dropped "
-            f"({', '.join(dropped_controls)}). Name others with --controls."
-        )
-    return contrast_periods(campaign, prediction)
-
-
-def _with_interval(
-    campaign: Campaign, contrasts: Sequence[Contrast], calibration: Calibration, level: float
+def _with_energy(
+    campaign: Campaign, contrasts: Sequence[Contrast], estimate: Uncertain
 ) -> Estimate:
     """The uplift of one turbine or of a group with its interval, in percent and in MWh."""
-    estimate = point_estimate(campaign, contrasts)
-    t_quantile = calibration.t_quantile(level)
-    half_width_pct = calibration.half_width_pct(estimate, level)
-    low_pct = estimate.uplift_pct - half_width_pct
-    high_pct = estimate.uplift_pct + half_width_pct
-
+    low_pct = estimate.uplift_pct - estimate.half_width_pct
+    high_pct = estimate.uplift_pct + estimate.half_width_pct
     counterfactual_sums_kw = [contrast.counterfactual_sum_kw for contrast in contrasts]
     counterfactual_mwh = sum(counterfactual_sums_kw) * campaign.step_hours / 1000
     mwh_per_pct = counterfactual_mwh / 100
@@ -159,11 +184,24 @@ def _with_interval(
     return Estimate(
         uplift_pct=estimate.uplift_pct,
         interval_pct=(low_pct, high_pct),
-        sampling_pct=t_quantile * estimate.sampling_error_pct,
-        drift_pct=t_quantile * calibration.drift_error_pct(estimate),
+        sampling_pct=estimate.sampling_pct,
+        drift_pct=estimate.drift_pct,
         plain_uplift_pct=float(np.average(plain_uplifts_pct, weights=counterfactual_sums_kw)),
         energy_mwh=estimate.uplift_pct * mwh_per_pct,
         energy_interval_mwh=(low_pct * mwh_per_pct, high_pct * mwh_per_pct),
+    )
+
+
+def _dated(campaign: Campaign, change: LevelChange) -> Change:
+    def as_date(day: float) -> date:
+        return date(1970, 1, 1) + timedelta(days=int(day))
+
+    return Change(
+        turbine=change.turbine,
+        upgraded=change.turbine in campaign.states,
+        start=as_date(change.first_day),
+        end=None if change.last_day is None else as_date(change.last_day),
+        change_pct=change.size_pct,
     )
 
 

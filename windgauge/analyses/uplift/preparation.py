@@ -8,7 +8,7 @@ import numpy as np
 from windgauge.analyses.uplift.campaign import MIN_OFF_ROWS, MIN_ON_ROWS, Campaign
 from windgauge.analyses.uplift.request import CampaignRequest
 from windgauge.analyses.uplift.schedule import LEFT_OUT, OFF, ON
-from windgauge.data.arrays import Floats, Ints, row_medians
+from windgauge.data.arrays import Floats, Ints, Mask, row_medians
 from windgauge.data.errors import InputError, listed
 from windgauge.data.farm import Operation
 from windgauge.modelling.effort import EFFORTS
@@ -21,6 +21,7 @@ from windgauge.physics.wake_geometry import Geometry, in_sector, turn_to_north_d
 POOL_PER_UPGRADED_TURBINE = 5
 MIN_POOL = 28
 MAX_POOL = 60
+MAX_OTHER_NEIGHBOURS = 40  # waked turbines outside that pool, which the net gain counts
 
 CORRELATION_ROWS = 15_000  # enough to rank controls; a longer baseline is thinned
 MIN_RUNNING_SHARE = 0.2  # of the time that the busiest turbine ran
@@ -69,21 +70,27 @@ def prepare(
     # An upgrade changes a turbine's wake, so a control in that wake is not untouched.
     control_kw = farm.power_kw[:, control_columns]
     waked_by: dict[str, list[str]] = {control: [] for control in controls}
+    is_waked: dict[str, Mask] = {}
     if direction_deg is not None and northing_deg is not None:
         direction_deg = (direction_deg + northing_deg) % 360
-        for column, control in enumerate(controls):
+        for turbine in (name for name in farm.turbines if name not in request.upgraded):
             for upgraded in request.upgraded:
-                wake_sector = geometry.sector_deg(column_of[control], column_of[upgraded])
+                wake_sector = geometry.sector_deg(column_of[turbine], column_of[upgraded])
                 if wake_sector:
-                    control_kw[in_sector(direction_deg, wake_sector), column] = np.nan
-                    waked_by[control].append(upgraded)
+                    in_wake = in_sector(direction_deg, wake_sector)
+                    is_waked[turbine] = in_wake | is_waked.get(turbine, in_wake)
+                    waked_by.get(turbine, []).append(upgraded)
+        for column, control in enumerate(controls):
+            if control in is_waked:
+                control_kw[is_waked[control], column] = np.nan
     else:
         upgraded_columns = [column_of[turbine] for turbine in states]
         warnings += _skipped_wake_warnings(
             geometry, direction_deg, control_columns, upgraded_columns
         )
 
-    targets = [*states, *controls]
+    neighbours = [turbine for turbine in is_waked if turbine not in controls]
+    targets = [*states, *controls, *neighbours[:MAX_OTHER_NEIGHBOURS]]
     campaign = Campaign(
         time=farm.time,
         step_hours=farm.step_hours,
@@ -96,6 +103,7 @@ def prepare(
             target: _rank_controls(target, controls, r2, column_of) for target in targets
         },
         waked_by=waked_by,
+        is_waked=is_waked,
         direction_deg=direction_deg,
         true_north=northing_deg is not None,
         wind_speed_ms=None if anemometers_ms is None else row_medians(anemometers_ms),

@@ -15,20 +15,108 @@ from windgauge.report.site import farm_map
 
 HALF_PAGE_INCHES = (5.5, 3.4)
 STRIP_INCHES = (7, 2.8)
-MAX_UNFOLDED_CONTROLS = 12
+MAX_UNFOLDED_ROWS = 12
+MAX_DRAWN_LEVELS = 6
 
 
 def sections(study: UpliftStudy, layout: pl.DataFrame) -> list[Section]:
     """The report's sections, in order. `layout` has the turbines' positions, for the map."""
     result = study.result
-    return [
+    possible = [
+        _outlook(result),
         _gain_over_time(study),
+        _levels(study),
         _placebos(result),
         _turbines(result),
         _worth(result),
+        _stops(result),
+        _neighbours(result),
         _controls(result, layout),
         _left_out(result),
     ]
+    return [section for section in possible if section]
+
+
+def _outlook(result: UpliftResult) -> Section | None:
+    if not result.outlook:
+        return None
+    half_widths_pct = {"0": result.half_width_pct} | result.outlook.half_width_pct_by_months
+    row = ["Interval (points)", *(f"±{value:.1f}" for value in half_widths_pct.values())]
+    return Section(
+        "What would settle it",
+        " ".join(result.outlook.advice),
+        table=Table(["More months", *half_widths_pct], [row]),
+    )
+
+
+def _levels(study: UpliftStudy) -> Section | None:
+    if not study.traces:
+        return None
+    pictures = [
+        picture(
+            f"level_{number}", f"Level of {name}", partial(charts.draw_level, trace), STRIP_INCHES
+        )
+        for number, (name, trace) in enumerate(list(study.traces.items())[:MAX_DRAWN_LEVELS])
+    ]
+    changes = sorted(study.result.changes, key=lambda change: (not change.upgraded, change.start))
+    rows = [
+        [
+            change.turbine,
+            "upgraded" if change.upgraded else "control",
+            str(change.start),
+            str(change.end or "lasting"),
+            f"{change.change_pct:+.1f}",
+        ]
+        for change in changes
+    ]
+    folded_as = f"All {len(rows)} changes" if len(rows) > MAX_UNFOLDED_ROWS else ""
+    table = Table(["Turbine", "Role", "From", "To", "Change (%)"], rows, folded_as=folded_as)
+    found = "The table lists those that were found." if rows else "None was found."
+    return Section(
+        "The upgrade as a step in the drift",
+        "Turbines wander against each other. The gain is the step in the fitted line at the "
+        "upgrade, and the more that line wanders, the wider the interval. Steps and episodes at "
+        f"other dates are allowed for, and are not in the gain. {found}",
+        pictures,
+        table if rows else None,
+    )
+
+
+def _stops(result: UpliftResult) -> Section | None:
+    stops = result.stops
+    if not stops:
+        return None
+    rows = [
+        [name, f"{one.count:,}", f"{one.hours:,.0f}", f"{one.lost_mwh:,.1f}", f"{one.lost_pct:.1f}"]
+        for name, one in zip(result.period_names, (stops.before, stops.after), strict=True)
+    ]
+    return Section(
+        "Stops",
+        "The gain covers normal operation. Beside it, the change in standstills in usable wind was "
+        f"worth {stops.energy_mwh:+,.1f} MWh, or {stops.change_pct:+.1f} points. On the "
+        f"controls it was {stops.controls_change_pct:+.1f} points. Stops are few and large, so a "
+        "point or two can be chance.",
+        table=Table(["Period", "Stops", "Hours", "Lost (MWh)", "Lost (% of potential)"], rows),
+    )
+
+
+def _neighbours(result: UpliftResult) -> Section | None:
+    net = result.net
+    if not net or not net.neighbours:
+        return None
+    rows = [
+        [name, f"{one.uplift_pct:+.1f}", span(one.interval_pct), f"{one.energy_mwh:+,.1f}"]
+        for name, one in net.neighbours.items()
+    ]
+    headings = ["Neighbour", "Change in the wake (%)", "Interval (%)", "Energy (MWh)"]
+    folded_as = f"All {len(rows)} neighbours" if len(rows) > MAX_UNFOLDED_ROWS else ""
+    return Section(
+        "The farm's net gain",
+        "A turbine that takes more from the wind leaves less behind it. With the neighbours in its "
+        f"wake counted, the farm gained {net.energy_mwh:+,.0f} MWh "
+        f"({span(net.energy_interval_mwh, '+,.0f')}), or {net.uplift_pct:+.2f} % of its energy.",
+        table=Table(headings, rows, folded_as=folded_as),
+    )
 
 
 def _gain_over_time(study: UpliftStudy) -> Section:
@@ -50,7 +138,8 @@ def _placebos(result: UpliftResult) -> Section:
     return Section(
         title,
         f"The same measurement was made {len(result.placebos)} times where nothing had been "
-        "upgraded. Those should read zero, and how far they miss sets the interval: "
+        "upgraded. Those should read zero, and the interval is widened if they miss by more "
+        "than theirs allow. It has "
         f"±{result.sampling_pct:.2f} points from the luck of the weather, and "
         f"±{result.drift_pct:.2f} from turbines drifting against each other, added as squares. A "
         "placebo is one turbine, so a group's interval can be narrower than their scatter.",
@@ -73,8 +162,8 @@ def _turbines(result: UpliftResult) -> Section:
     ]
     return Section(
         "Each turbine",
-        "The plain ratio is measured over expected energy with no record or day reined in, and "
-        "with all of the time before weighted alike.",
+        "The plain ratio is measured over expected energy with no record capped, and "
+        "no drift or other change allowed for.",
         table=Table(headings, rows),
     )
 
@@ -109,8 +198,8 @@ def _worth(result: UpliftResult) -> Section:
             pictures.append(picture(name, label, draw, HALF_PAGE_INCHES))
     return Section(
         "What it is worth",
-        f"{text} The bars below are rougher than the answer's interval: in a sector with a wake, a "
-        "few degrees of compass error can look like a large change.",
+        f"{text} Grey bins are too uncertain to say anything. Among many bins, some will miss "
+        "the truth by chance.",
         pictures,
     )
 
@@ -125,7 +214,7 @@ def _controls(result: UpliftResult, layout: pl.DataFrame) -> Section:
         ]
         for check in result.control_checks
     ]
-    folded_as = f"All {len(rows)} controls" if len(rows) > MAX_UNFOLDED_CONTROLS else ""
+    folded_as = f"All {len(rows)} controls" if len(rows) > MAX_UNFOLDED_ROWS else ""
     return Section(
         "The controls and their checks",
         "Each control was measured against the others, and is dropped if it changed. Its weight is "

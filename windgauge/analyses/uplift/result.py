@@ -1,6 +1,6 @@
 """What `uplift` found."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 from pydantic import BaseModel
@@ -32,7 +32,7 @@ class Estimate(Gain, frozen=True):
 
     sampling_pct: float  # half-widths; the interval's is their root sum of squares
     drift_pct: float
-    plain_uplift_pct: float  # with no winsorising and no recency weights
+    plain_uplift_pct: float  # with no outlier capped, and no drift or other change allowed for
     energy_mwh: float  # gained
     energy_interval_mwh: Interval
 
@@ -52,6 +52,7 @@ class BinGain(Gain, frozen=True):
     low: float
     high: float
     rows: int
+    telling: bool = True  # false where the interval is too wide to say anything
 
 
 class ControlCheck(BaseModel, frozen=True):
@@ -100,6 +101,61 @@ class Planted(BaseModel, frozen=True):
     recovered_pct: float
 
 
+class Change(BaseModel, frozen=True):
+    """A step (with no `end`) or an episode in a turbine's level, apart from the upgrade."""
+
+    turbine: str
+    upgraded: bool
+    start: date
+    end: date | None
+    change_pct: float
+
+
+class Stops(BaseModel, frozen=True):
+    """Standstills in usable wind during one period, over all the upgraded turbines."""
+
+    count: int
+    hours: float
+    lost_mwh: float
+    potential_mwh: float
+    lost_pct: float
+
+
+class StopChange(BaseModel, frozen=True):
+    """Stops before (or off) and after (or on). A positive change is energy saved, in points."""
+
+    before: Stops
+    after: Stops
+    change_pct: float
+    energy_mwh: float  # in the period after
+    controls_change_pct: float
+
+
+class WakedNeighbour(Gain, frozen=True):
+    """An untouched turbine's change while it stands in an upgraded turbine's wake."""
+
+    energy_mwh: float
+    half_width_mwh: float
+
+
+class NetGain(Gain, frozen=True):
+    """The gain with the waked neighbours' change, in percent of the whole farm's energy."""
+
+    energy_mwh: float
+    energy_interval_mwh: Interval
+    neighbours: dict[str, WakedNeighbour]
+    unmeasured: list[str]  # waked too seldom, and taken as unchanged
+
+
+class Outlook(BaseModel, frozen=True):
+    """What would narrow the interval."""
+
+    half_width_pct_by_months: dict[str, float]  # after so many more
+    months_needed: int | None  # until the interval leaves zero, if the estimate holds
+    toggled_half_width_pct: float | None  # of three months' hourly toggling
+    advice: list[str]
+
+
 class UpliftResult(Answer, Estimate, frozen=True):
     """The whole group's estimate, and the detail behind it."""
 
@@ -119,6 +175,12 @@ class UpliftResult(Answer, Estimate, frozen=True):
     annual: Annual
     money: Money | None
     planted: Planted | None = None
+    changes: list[Change] = []
+    likelier_starts: list[Change] = []  # steps near the stated date, which fit better than it
+    confounded_with: str | None = None  # what a toggle follows, so that there can be no verdict
+    stops: StopChange | None = None
+    net: NetGain | None = None
+    outlook: Outlook | None = None  # where the verdict is "cannot tell yet"
 
     @property
     def period_names(self) -> tuple[str, str]:
@@ -134,11 +196,18 @@ class UpliftResult(Answer, Estimate, frozen=True):
             turbines = f"the {len(names)} upgraded turbines"
         interval = f"({100 * self.level:g} % interval: {span(self.interval_pct)} %)"
         opening = f"A gain of {self.planted.gain_pct:g} % is planted here. " if self.planted else ""
+        if self.confounded_with:
+            return (
+                f"{opening}We cannot tell whether the upgrade changed the energy of {turbines}: "
+                f"the toggle follows {self.confounded_with}, and so may the difference of "
+                f"{self.uplift_pct:+.2f} %."
+            )
         if self.verdict == "cannot tell yet":
+            next_step = f" {self.outlook.advice[0]}" if self.outlook else ""
             return (
                 f"{opening}We cannot tell yet whether the upgrade changed the energy of "
-                f"{turbines}: the estimate is {self.uplift_pct:+.2f} %, and no change is possible "
-                f"too {interval}."
+                f"{turbines}: the estimate is {self.uplift_pct:+.2f} %, but zero lies within its "
+                f"error {interval}.{next_step}"
             )
         verb = "raised" if self.verdict == "gain" else "lowered"
         return (
@@ -157,6 +226,17 @@ class UpliftResult(Answer, Estimate, frozen=True):
             "Energy per year": _amount(annual.energy_mwh, annual.energy_interval_mwh, " MWh"),
             "Controls": listed(self.controls, most=5),
         }
+        if self.outlook and self.outlook.advice[1:]:
+            facts["What would help"] = " ".join(self.outlook.advice[1:])
+        if self.stops:
+            facts["Lost to stops"] = (
+                f"{self.stops.before.lost_pct:.1f} % {off_name}, "
+                f"{self.stops.after.lost_pct:.1f} % {on_name}"
+            )
+        if self.net and self.net.neighbours:
+            facts["With waked neighbours"] = _amount(
+                self.net.energy_mwh, self.net.energy_interval_mwh, " MWh"
+            )
         money = self.money
         if money:
             facts["Money per year"] = _amount(money.per_year, money.per_year_interval, "")

@@ -25,7 +25,7 @@ def screen_controls(
 ) -> tuple[dict[str, PointEstimate], list[str]]:
     """Drop the control that changed most, take its effect out of the others' estimates, and repeat.
 
-    A control has changed if its uplift reaches `min_change_pct`, three times its sampling error,
+    A control has changed if its uplift reaches `min_change_pct`, three times its standard error,
     and three times the other controls' scatter. Two thirds of the controls, rounded down, are
     always kept.
 
@@ -51,7 +51,7 @@ def screen_controls(
         scatter_pct = MAD_TO_STANDARD_DEVIATION * float(np.median(other_changes_pct))
         threshold_pct = max(
             min_change_pct(toggled=toggled),
-            OUTLIER_STANDARD_DEVIATIONS * suspect_estimate.sampling_error_pct,
+            OUTLIER_STANDARD_DEVIATIONS * suspect_estimate.standard_error_pct,
             OUTLIER_STANDARD_DEVIATIONS * scatter_pct,
         )
         if abs(suspect_estimate.uplift_pct) < threshold_pct:

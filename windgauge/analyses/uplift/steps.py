@@ -1,13 +1,13 @@
-"""normal operation → controls → tuned counterfactuals → placebos → the gain and its interval."""
+"""normal operation → controls → tuned counterfactuals → estimates and placebos → the answer."""
 
 from windgauge.analyses.runner import Findings, Runner
 from windgauge.analyses.uplift.counterfactual import best_models
-from windgauge.analyses.uplift.measure import measure
-from windgauge.analyses.uplift.placebos import run_placebos
+from windgauge.analyses.uplift.measure import compare, measure
 from windgauge.analyses.uplift.preparation import prepare
 from windgauge.analyses.uplift.request import UpliftRequest
 from windgauge.analyses.uplift.result import UpliftResult
 from windgauge.analyses.uplift.schedule import upgrade_states
+from windgauge.config.options import as_moment
 
 
 def run(runner: Runner, request: UpliftRequest) -> Findings[UpliftResult]:
@@ -20,7 +20,9 @@ def run(runner: Runner, request: UpliftRequest) -> Findings[UpliftResult]:
     runner.track(farm)
     searches = runner.search(campaign, campaign.candidates())
     models = best_models(campaign, searches)
-    with runner.progress("Running placebos"):
-        placebos = runner.step("run placebos and screen controls", run_placebos, campaign, models)
-    study = runner.step("measure", measure, farm, campaign, request, models, placebos)
+    with runner.progress("Measuring the upgraded turbines and the placebos"):
+        comparison = runner.step("compare the periods", compare, campaign, models, request.level)
+    first = as_moment(campaign.time[0].item())
+    stoppages = runner.step("fetch stoppages", runner.data.stoppages, first, request.end)
+    study = runner.step("measure", measure, farm, stoppages, campaign, request, models, comparison)
     return Findings(study.result, study, model=study.model)

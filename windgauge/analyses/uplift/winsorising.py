@@ -1,6 +1,6 @@
-"""Capping a period's outliers against that period itself.
+"""Capping a toggled period's outliers against that period itself.
 
-A filter fitted before the upgrade would clip the gain after it. Here each period has its own
+A filter fitted with the upgrade off would clip the gain with it on. Here each period has its own
 centre, by load and by direction, so a gain of any shape moves the centre and is kept whole. What
 is pulled in is what stands out from it: unflagged curtailment, part stops, icing.
 
@@ -18,10 +18,7 @@ CAP_STANDARD_DEVIATIONS = 1.4  # on normal noise, this keeps about 95 % of the m
 MAD_TO_STANDARD_DEVIATION = 1.4826  # for normal noise: 1 / its upper quartile
 # Bins of expected load. They are narrow near rated power, so that a higher rating has its own.
 LOAD_EDGES = np.array([0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.88, 0.94, 0.98])
-# Rounds of capping and re-centring. Days are few, so more rounds cost nothing there.
-RECORD_ROUNDS = 3
-DAY_ROUNDS = 6
-MIN_DAYS = 10  # fewer do not show how much days usually scatter
+RECORD_ROUNDS = 3  # of capping and re-centring
 MIN_UNCAPPED_SHARE = 0.3  # the sampling error is divided by this share, so it is kept from zero
 TINY_KW = 1e-9  # keeps an empty bin, or data with no noise, from dividing by zero
 
@@ -42,9 +39,8 @@ def winsorise(
     *,
     load: Floats,
     sector: Ints | None,
-    day: Ints | None,
 ) -> Winsorised:
-    """Cap single records, and then whole days. Every array has one value for each record.
+    """Cap single records. Every array has one value for each record.
 
     Args:
         measured_kw: The turbine's power in one period, off or on.
@@ -52,14 +48,11 @@ def winsorise(
         scatter_kw: How the residuals' size varies between records. Only its shape matters.
         load: Expected power as a share of the highest power.
         sector: The number of the wind's direction sector, or None if there is no direction.
-        day: The number of the calendar day, or None to leave days uncapped.
     """
     binnings: list[Ints] = [np.searchsorted(LOAD_EDGES, load)]
     if sector is not None:
         binnings.append(sector)
     winsorised = _cap_records(measured_kw, expected_kw, scatter_kw, binnings)
-    if day is not None and len(np.unique(day)) >= MIN_DAYS:
-        winsorised = _cap_days(winsorised, day)
     uncapped_share = max(winsorised.uncapped_share, MIN_UNCAPPED_SHARE)
     return Winsorised(winsorised.power_kw, winsorised.centre_kw, uncapped_share)
 
@@ -80,26 +73,6 @@ def _cap_records(
     residual_kw = (measured_kw - centre_kw).clip(-cap_kw, cap_kw)
     uncapped_share = np.average(np.abs(residual_kw) < cap_kw, weights=centre_kw)
     return Winsorised(centre_kw + residual_kw, centre_kw, float(uncapped_share))
-
-
-def _cap_days(records: Winsorised, day: Ints) -> Winsorised:
-    """The same for daily sums: a slight loss that lasts all day stands out in no single record."""
-    _, day_index = np.unique(day, return_inverse=True)
-    daily_kw = np.bincount(day_index, records.power_kw)
-    daily_centre_kw = np.bincount(day_index, records.centre_kw)
-    # A sum's scatter grows as the root of its size.
-    cap_kw = _cap((daily_kw - daily_centre_kw).astype(float), np.sqrt(daily_centre_kw))
-    scale = 1.0
-    for _ in range(DAY_ROUNDS):
-        residual_kw = (daily_kw - scale * daily_centre_kw).clip(-cap_kw, cap_kw)
-        scale += residual_kw.sum() / daily_centre_kw.sum()
-    daily_correction = (scale * daily_centre_kw + residual_kw) / daily_kw
-    uncapped_share = np.average(np.abs(residual_kw) < cap_kw, weights=daily_centre_kw)
-    return Winsorised(
-        power_kw=records.power_kw * daily_correction[day_index],
-        centre_kw=records.centre_kw * scale,
-        uncapped_share=records.uncapped_share * float(uncapped_share),
-    )
 
 
 def _cap(residual_kw: Floats, scatter: Floats) -> Floats:
