@@ -56,3 +56,9 @@ def test_refusals():
             PlanRequest(**options)
     with pytest.raises(InputError, match="at most 5"):
         plan_of(STEADY, count=6)
+
+
+def test_of_two_turbines_the_one_not_named_as_a_control_is_recommended():
+    pair = simulate_farm(seed=1, turbines=2, days=70, step_minutes=60)
+    for control, other in (("T01", "T02"), ("T02", "T01")):
+        assert plan_of(pair, count=1, controls=control).upgraded == [other]

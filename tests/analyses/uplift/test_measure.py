@@ -191,6 +191,7 @@ def test_intervals_hold_on_farms_that_drift():
         ({"start": "2022-01-01"}, "no time before"),
         ({"start": "2019-01-01"}, "no time before"),
         ({"upgraded": FARM.turbines["turbine"].to_list()}, "No control is left"),
+        ({"baseline_start": "2022-03-30"}, "under a week"),
         ({"toggle": True}, "never switches"),
         ({"toggle": True, "toggle_minutes": 10}, "shorter than the data's step"),
     ],
@@ -198,3 +199,10 @@ def test_intervals_hold_on_farms_that_drift():
 def test_refusals(options, said):
     with pytest.raises(InputError, match=said):
         campaign_of(FARM.scada.with_columns(upgrade_on=AFTER), **options)
+
+
+def test_a_campaign_a_day_old_still_checks_every_control():
+    farm = simulate_farm(seed=3, turbines=4, days=330, step_minutes=10)
+    start = farm.scada["time"].max() - timedelta(hours=20)
+    result = uplift(farm.scada, layout=farm.turbines, upgraded="T01", start=start)
+    assert all(check.change_pct is not None for check in result.control_checks)

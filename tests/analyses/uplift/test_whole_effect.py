@@ -26,6 +26,7 @@ def test_stops_that_an_upgrade_ends_are_counted_beside_the_gain_and_not_in_it(un
     assert result.stops.change_pct > 10 > abs(result.stops.controls_change_pct)
     assert result.verdict == "cannot tell yet"
     assert result.turbines["T05"].left_out["stops_differ"] > 0
+    assert any("yearly figures leave out" in warning for warning in result.warnings)
     assert any(warning.startswith("Stops cost") for warning in result.warnings)
     assert unplanted.turbines["T05"].left_out["stops_differ"] == 0
 

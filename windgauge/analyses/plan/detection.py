@@ -19,6 +19,7 @@ from windgauge.analyses.uplift.campaign import Campaign
 from windgauge.analyses.uplift.comparison import MONTH_DAYS
 from windgauge.analyses.uplift.contrast import Contrast
 from windgauge.analyses.uplift.counterfactual import ModelChoice
+from windgauge.analyses.uplift.interval import few_controls_factor
 from windgauge.analyses.uplift.levels import LevelledRecords
 from windgauge.analyses.uplift.series import group_series
 from windgauge.data.arrays import Floats
@@ -67,10 +68,11 @@ class History:
         )
 
     def group_error_pct(self, months: int) -> float:
-        """The same for the members together."""
+        """The same for the members together, widened as `uplift` will if controls are few."""
         correlation = before_after.member_correlation(self.members, self.series)
         combined = before_after.group_error(self.energy_shares, correlation)
-        return combined([self.turbine_error_pct(name, months) for name in self.members])
+        error_pct = combined([self.turbine_error_pct(name, months) for name in self.members])
+        return error_pct * few_controls_factor(len(self.campaign.controls))
 
     def toggled_error_pct(self, months: int) -> float:
         """The standard error for the members, were they toggled every hour."""

@@ -8,6 +8,7 @@ from windgauge.analyses.plan.result import RANKING_MONTHS, KeptControl, PlanResu
 from windgauge.analyses.uplift.campaign import Campaign
 from windgauge.analyses.uplift.comparison import MONTH_DAYS
 from windgauge.analyses.uplift.estimate import sensitivities_of
+from windgauge.analyses.uplift.interval import few_controls_factor
 from windgauge.analyses.uplift.preparation import prepare
 from windgauge.analyses.uplift.schedule import LEFT_OUT, OFF
 from windgauge.data.errors import InputError, listed
@@ -47,7 +48,9 @@ def _steadiest(farm: Operation, request: PlanRequest) -> list[str]:
     """The `count` turbines on which a gain would show soonest, each against all the others."""
     request.check(farm.turbines)
     # Every control is measured too, so it matters little which turbine stands as the upgraded one.
-    busiest = farm.turbines[int((farm.power_kw > 0).sum(axis=0).argmax())]
+    running_records = (farm.power_kw > 0).sum(axis=0)
+    running_records[np.isin(farm.turbines, request.controls)] = -1
+    busiest = farm.turbines[int(running_records.argmax())]
     survey = request.model_copy(update={"upgraded": [busiest], "controls": []})
     history = History.of(_always_off(farm, survey, most_controls=len(farm.turbines)))
     offered = [name for name in history.records if name not in request.controls]
@@ -82,7 +85,8 @@ def plan(campaign: Campaign, request: PlanRequest) -> PlanResult:
             for months in MONTHS
         },
         detectable_pct_by_turbine={
-            name: detectable_pct(history.turbine_error_pct(name, RANKING_MONTHS), request.level)
+            name: few_controls_factor(len(history.records) - 1)
+            * detectable_pct(history.turbine_error_pct(name, RANKING_MONTHS), request.level)
             for name in sorted(history.records)
         },
         extrapolated_months=unseen_months,

@@ -5,6 +5,7 @@ import numpy as np
 from windgauge.analyses.uplift.campaign import Campaign
 from windgauge.analyses.uplift.comparison import MONTH_DAYS, Comparison
 from windgauge.analyses.uplift.estimate import block_standard_error
+from windgauge.analyses.uplift.interval import MIN_TOGGLED_WIDENING
 from windgauge.analyses.uplift.result import Outlook
 from windgauge.analyses.uplift.series import GroupSeries
 from windgauge.data.errors import listed
@@ -69,7 +70,8 @@ def outlook(
 
     toggled_pct = None
     if not campaign.toggled:
-        toggled_pct = quantile * toggled_error_pct(campaign, series, months=TOGGLE_MONTHS)
+        error_pct = toggled_error_pct(campaign, series, months=TOGGLE_MONTHS)
+        toggled_pct = quantile * MIN_TOGGLED_WIDENING * error_pct
         if toggled_pct < WORTHWHILE * group.half_width_pct:
             advice.append(
                 f"If the upgrade can be switched, toggling it hourly for {TOGGLE_MONTHS} months "

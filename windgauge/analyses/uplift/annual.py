@@ -18,6 +18,7 @@ ALL_BINS = LOAD_BINS + 1
 MIN_MONTH_HOURS = 168  # with a week of records, a calendar month counts in full
 MIN_MONTHS = 11  # with fewer such months, the year is not representative
 MAX_BIN_LEVERAGE = 10  # bounds the error's growth from a load that the campaign hardly saw
+NOTABLE_UNSEEN_SHARE = 0.01
 TINY_SHARE = 1e-12  # keeps an empty bin from dividing by zero
 
 
@@ -37,7 +38,7 @@ def annual_gain(
         group: Their joint estimate, whose interval is carried over.
 
     Returns:
-        The yearly figures, and a warning if the history lacks calendar months.
+        The yearly figures, and warnings if calendar months or loads are missing from them.
     """
     control_columns = [farm.turbines.index(control) for control in campaign.controls]
     history_kw = row_medians(farm.power_kw[:, control_columns])
@@ -87,6 +88,12 @@ def annual_gain(
     if months < MIN_MONTHS:
         warnings.append(
             f"The yearly figures rest on the wind of only {months} of the 12 calendar months."
+        )
+    unseen_share = time_share[1:][yearly_mwh[1:] == 0].sum()
+    if unseen_share > NOTABLE_UNSEEN_SHARE:
+        warnings.append(
+            f"The yearly figures leave out {100 * unseen_share:.0f} % of the year, whose winds the "
+            "comparison does not cover."
         )
     return annual, warnings
 

@@ -1,7 +1,7 @@
 """Before against after: the upgrade as a step in each turbine's drifting level.
 
-1. Every control is measured against the others at the upgrade's date. These are the placebos, and a
-   control that stepped then is dropped.
+1. Every control is measured against the others at the upgrade's date, or at one of them where dates
+   differ. These are the placebos, and a control that stepped then is dropped.
 2. The levels of all turbines are fitted together, with their changes at other dates.
 3. Where the placebos miss zero by more than their own intervals allow, something happened at that
    date which the model does not know of. All intervals are widened to match. None is narrowed.
@@ -30,16 +30,12 @@ from windgauge.analyses.uplift.contrast import Contrast
 from windgauge.analyses.uplift.counterfactual import ModelChoice, predict, require_prediction
 from windgauge.analyses.uplift.drift import Fit, Series
 from windgauge.analyses.uplift.estimate import PointEstimate, sensitivities_of
-from windgauge.analyses.uplift.interval import widening_by, widening_warnings
+from windgauge.analyses.uplift.interval import few_controls_factor, widening_by, widening_warnings
 from windgauge.analyses.uplift.levels import LevelledRecords, level_records
 from windgauge.analyses.uplift.placebos import PLACEBO_ROWS, Placebo, PlaceboRun, lenders
 from windgauge.analyses.uplift.screening import screen_controls
 from windgauge.data.arrays import Floats
 from windgauge.runtime.cores import cores
-
-# A control's own change can be seen only against others. The interval grows by this share for a
-# lone control, and by that over their number squared for more.
-LONE_CONTROL_ALLOWANCE = 0.6
 
 FEW_PLACEBOS = 20  # with fewer, the same turbines are also measured at false dates, as a check
 FALSE_DATE_SHARES = (0.35, 0.55, 0.75)  # of the time before
@@ -60,8 +56,8 @@ def compare_before_after(
     all_series, fits = fit_levels(records)
     placebos = [Placebo(name, estimate) for name, estimate in placebo_estimates.items()]
     widening = widening_by(placebos)
-    unchecked = 1 + LONE_CONTROL_ALLOWANCE / max(len(placebos), 1) ** 2
-    quantile = widening * unchecked * float(stats.norm.ppf((1 + level) / 2))
+    z = float(stats.norm.ppf((1 + level) / 2))
+    half_width_per_error = z * widening * few_controls_factor(len(placebos))
 
     contrasts = {
         name: _contrast(campaign, records[name], all_series[name], fits[name]) for name in records
@@ -70,7 +66,9 @@ def compare_before_after(
         series = Series.of(untouched[name].levels)
         contrasts[name] = _contrast(campaign, untouched[name], series, drift.fit_farm([series])[0])
     members = [contrasts[name] for name in upgraded]
-    turbines = {name: _uncertain(all_series[name], fits[name], quantile) for name in upgraded}
+    turbines = {
+        name: _uncertain(all_series[name], fits[name], half_width_per_error) for name in upgraded
+    }
     energy = np.array([contrast.counterfactual_sum_kw for contrast in members])
     shares = energy / energy.sum()
     correlation = member_correlation(upgraded, all_series)
@@ -176,9 +174,9 @@ def _screened(
     return screen_controls(estimates, toggled=False)
 
 
-def _uncertain(series: Series, fit: Fit, quantile: float) -> Uncertain:
+def _uncertain(series: Series, fit: Fit, half_width_per_error: float) -> Uncertain:
     uplift_pct = _as_gain_pct(fit.mean_step_pct)
-    half_width_pct = quantile * fit.standard_error_pct * (1 + uplift_pct / 100)
+    half_width_pct = half_width_per_error * fit.standard_error_pct * (1 + uplift_pct / 100)
     from_noise = drift.noise_share(series, fit.model)
     return Uncertain(
         uplift_pct,
@@ -248,11 +246,13 @@ def _contrast(campaign: Campaign, records: LevelledRecords, series: Series, fit:
     """The counterfactual follows the drift and the other changes, but not the upgrade's step."""
     prediction = records.prediction
     levels = series.levels
-    controls_changes_pct = series.level_pct - levels.level_pct
-    level_pct = drift.smoothed_level_pct(series, fit.model) - controls_changes_pct
+    # The series was corrected for the controls' changes, and the expected power was not.
+    correction_pct = series.level_pct - levels.level_pct
+    level_pct = drift.smoothed_level_pct(series, fit.model) - correction_pct
     level_pct -= fit.mean_step_pct * levels.is_on
     at_records_pct = np.interp(campaign.day[prediction.rows], levels.day, level_pct)
     counterfactual_kw = records.expected_kw * np.exp(at_records_pct / 100)
+    # Each period is scaled so that its energy ratio is exactly what was fitted.
     for period, step_pct in ((prediction.is_off, 0), (prediction.is_on, fit.mean_step_pct)):
         ratio = records.winsorised_kw[period].sum() / counterfactual_kw[period].sum()
         counterfactual_kw[period] *= ratio / np.exp(step_pct / 100)

@@ -17,6 +17,7 @@ from windgauge.modelling.search import Search, ranked
 from windgauge.modelling.stored import Manifest, Recipe, StoredModel
 
 MIN_EXPECTED_LOAD = 0.002  # of the highest power; later steps divide by expected power
+MIN_THINNED_ON_ROWS = 100  # so that a young campaign still has its placebos
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Prediction:
     rows: Ints  # the records' rows in the campaign; the next three arrays are as long
     is_on: Mask
     measured_kw: Floats
-    expected_kw: Floats
+    expected_kw: Floats  # by the model of the off records
     # Each control's share of the expected power, summing to 1. If a control with a share of 0.2
     # drifts by 1 %, the expected power moves by 0.2 %.
     control_shares: Mapping[str, float]
@@ -88,6 +89,9 @@ def predict(
     rows = np.flatnonzero(campaign.usable(target, controls) & is_compared)
     if most_rows:
         stride = len(rows) // most_rows
+        on_count = np.count_nonzero(state[rows] == ON)
+        if on_count:
+            stride = min(stride, on_count // MIN_THINNED_ON_ROWS)
         if stride % 2 == 0:
             stride += 1  # an even stride could keep only one side of a toggle
         rows = rows[rows % stride == 0]  # by row number, so that turbines keep the same times
@@ -124,6 +128,11 @@ def require_prediction(
     """An upgraded turbine's prediction from all its records, or a refusal."""
     state = campaign.states[turbine]
     prediction = predict(campaign, turbine, state, model, without=dropped_controls)
+    if prediction is None and not dropped_controls:
+        raise InputError(
+            f"There is too little data: {turbine} has too few records in winds that both periods "
+            "share. Widen the period, or take it out of --upgraded."
+        )
     if prediction is None:
         raise InputError(
             f"No control is left for {turbine} once those that changed are dropped "

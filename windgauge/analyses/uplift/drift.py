@@ -222,7 +222,7 @@ def noise_share(series: Series, model: DriftModel) -> float:
 
 
 def future_standard_error_pct(series: Series, model: DriftModel, *, days: float) -> float:
-    """The step's standard error once the time after is this long, with the same time before.
+    """The step's standard error once the time after is this long, with at most a year before.
 
     Blocks still to come are taken to be like those of the same season a year earlier, or else like
     the latest ones. A series with no step yet gets one at its end.

@@ -20,6 +20,9 @@ PRIOR_WIDENING = 1.05
 MAX_STANDARD_ERRORS = 3.0  # one faulty turbine must not set the width
 FALSE_CAMPAIGN_WEIGHT = 0.6  # false campaigns share their records, so they are not independent
 NOTABLE_WIDENING = 1.3
+LONE_CONTROL_ALLOWANCE = 0.6
+# A toggle's sampling error leaves out that of the model, and whatever follows the clock's hours.
+MIN_TOGGLED_WIDENING = 1.15
 TINY_PCT = 1e-9  # keeps data with no noise from dividing by zero
 
 
@@ -42,6 +45,11 @@ def _independence_weights(placebos: Sequence[Placebo]) -> Floats:
         weight = 1 - 1 / count_by_campaign[placebo.false_date]
         weights.append(weight * FALSE_CAMPAIGN_WEIGHT if placebo.false_date else weight)
     return np.array(weights)
+
+
+def few_controls_factor(controls: int) -> float:
+    """A further widening before/after, since a control's own change shows only against others."""
+    return 1 + LONE_CONTROL_ALLOWANCE / max(controls, 1) ** 2
 
 
 def widening_warnings(widening: float) -> list[str]:

@@ -115,7 +115,8 @@ def level_records(
         noise=(variance / np.median(variance) + NOISE_FLOOR) / (1 + NOISE_FLOOR),
         load=np.bincount(block, expected_kw**2) / energy / highest_kw,
     )
-    is_telling = (records >= MIN_BLOCK_RECORDS) & (
+    half_a_block = 12 * block_length_days(campaign) / campaign.step_hours  # few, with daily records
+    is_telling = (records >= min(MIN_BLOCK_RECORDS, max(half_a_block, 1))) & (
         energy > MIN_BLOCK_ENERGY_SHARE * np.median(energy)
     )
     for period in (levels.is_on, ~levels.is_on):

@@ -139,7 +139,7 @@ def _placebos(result: UpliftResult) -> Section:
         title,
         f"The same measurement was made {len(result.placebos)} times where nothing had been "
         "upgraded. Those should read zero, and the interval is widened if they miss by more "
-        "than theirs allow. It has "
+        "than theirs allow. False campaigns count for that only in a toggle. The interval has "
         f"±{result.sampling_pct:.2f} points from the luck of the weather, and "
         f"±{result.drift_pct:.2f} from turbines drifting against each other, added as squares. A "
         "placebo is one turbine, so a group's interval can be narrower than their scatter.",

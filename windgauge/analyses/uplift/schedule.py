@@ -28,12 +28,9 @@ def upgrade_states(farm: Operation, request: UpliftRequest) -> dict[str, Ints]:
     return {turbine: _state_of(turbine, farm, request) for turbine in request.upgraded}
 
 
-def before_after(time: Times, date: np.datetime64, end: np.datetime64 | None = None) -> Ints:
-    """The state that is off before `date`, on from then, and left out from `end`."""
-    state = np.where(time < date, OFF, ON).astype(np.int8)
-    if end is not None:
-        state[time >= end] = LEFT_OUT
-    return state
+def _stepped_state(time: Times, date: np.datetime64) -> Ints:
+    """The state that is off before `date`, and on from then."""
+    return np.where(time < date, OFF, ON).astype(np.int8)
 
 
 def alternating(time: Times, start: np.datetime64, minutes: float) -> Ints:
@@ -82,7 +79,12 @@ def _state_of(turbine: str, farm: Operation, request: UpliftRequest) -> Ints:
             "--start."
         )
     baseline_start = _as_datetime64(request.baseline_start or upgrade_date - DEFAULT_BASELINE)
-    state = before_after(time, upgraded_at)
+    if upgraded_at - baseline_start < MIN_BASELINE:
+        raise InputError(
+            f"--baseline-start leaves under a week before the upgrade of {turbine} to learn from. "
+            "Give an earlier one."
+        )
+    state = _stepped_state(time, upgraded_at)
     state[time < baseline_start] = LEFT_OUT
     state[(time >= upgraded_at) & (time < settled_at)] = LEFT_OUT
     return state

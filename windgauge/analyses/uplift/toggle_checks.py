@@ -30,7 +30,7 @@ def confounder(campaign: Campaign, series: GroupSeries) -> str | None:
     """What the toggle follows so closely that its effect cannot be told from the upgrade's."""
     on_share = series.on.counterfactual_kw / series.on.counterfactual_kw.sum()
     off_share = series.off.counterfactual_kw / series.off.counterfactual_kw.sum()
-    switches = max(
+    switches = min(
         np.count_nonzero(np.diff(state[state != LEFT_OUT])) for state in campaign.states.values()
     )
     season = (campaign.day - campaign.day[0]) // SEASON_DAYS

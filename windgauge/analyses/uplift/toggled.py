@@ -14,11 +14,8 @@ from windgauge.analyses.uplift.comparison import MONTH_DAYS, OUTLOOK_MONTHS, Com
 from windgauge.analyses.uplift.contrast import Contrast, contrast_periods
 from windgauge.analyses.uplift.counterfactual import ModelChoice, require_prediction
 from windgauge.analyses.uplift.estimate import BLOCKS_WANTED, MAX_BLOCK_DAYS, point_estimate
-from windgauge.analyses.uplift.interval import widening_by, widening_warnings
+from windgauge.analyses.uplift.interval import MIN_TOGGLED_WIDENING, widening_by, widening_warnings
 from windgauge.analyses.uplift.placebos import run_toggled_placebos
-
-# The sampling error leaves out that of the model, and whatever else follows the clock's hours.
-MIN_WIDENING = 1.15
 
 
 def compare_toggled(
@@ -32,7 +29,7 @@ def compare_toggled(
         )
         for turbine, model in models.items()
     ]
-    widening = max(widening_by(placebo_run.placebos), MIN_WIDENING)
+    widening = max(widening_by(placebo_run.placebos), MIN_TOGGLED_WIDENING)
     days = float(np.ptp(campaign.day))
     blocks = max(BLOCKS_WANTED, days / MAX_BLOCK_DAYS)
     t_quantile = float(stats.t.ppf((1 + level) / 2, blocks - 1))
