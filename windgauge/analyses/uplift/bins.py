@@ -50,7 +50,7 @@ def gain_by_bin(
     if signal is None:
         return []
     bin_numbers = np.floor(signal / width)
-    widening = _widening(placebo_series, bin_numbers)
+    widening = bin_widening(placebo_series, bin_numbers)
     gains = []
     for bin_number, rows, uplift_pct, error_pct, blocks in _bins(series, bin_numbers):
         t_quantile = stats.t.ppf((1 + level) / 2, blocks - 1)
@@ -86,7 +86,7 @@ def _bins(series: GroupSeries, bin_numbers: Floats) -> list[tuple[float, int, fl
     return bins
 
 
-def _widening(placebo_series: Sequence[GroupSeries], bin_numbers: Floats) -> float:
+def bin_widening(placebo_series: Sequence[GroupSeries], bin_numbers: Floats) -> float:
     """The root mean square, in standard errors, of placebos' bins about their overall change."""
     squares = []
     for series in placebo_series:

@@ -12,7 +12,7 @@ from windgauge.analyses.uplift import checks, toggle_checks
 from windgauge.analyses.uplift.advice import outlook
 from windgauge.analyses.uplift.annual import annual_gain
 from windgauge.analyses.uplift.before_after import compare_before_after
-from windgauge.analyses.uplift.bins import gain_by_bin
+from windgauge.analyses.uplift.bins import bin_widening, gain_by_bin
 from windgauge.analyses.uplift.campaign import SECTOR_WIDTH_DEG, Campaign
 from windgauge.analyses.uplift.changes import LevelChange
 from windgauge.analyses.uplift.comparison import Comparison, Trace, Uncertain
@@ -110,6 +110,10 @@ def measure(
             series, placebo_series, signal, width, whole=comparison.group, level=request.level
         )
 
+    # A wake is one sector of directions, and its errors are those of a sector.
+    sector_widening = 1.0
+    if campaign.direction_deg is not None:
+        sector_widening = bin_widening(placebo_series, campaign.direction_deg // SECTOR_WIDTH_DEG)
     confounder = toggle_checks.confounder(campaign, series) if campaign.toggled else None
     verdict = "cannot tell yet" if confounder else _verdict(group)
     others = [name for name in farm.turbines if name not in (*request.upgraded, *request.controls)]
@@ -150,7 +154,7 @@ def measure(
         likelier_starts=likelier_starts,
         confounded_with=confounder,
         stops=stops,
-        net=net_gain(farm, campaign, comparison, group, quantile),
+        net=net_gain(farm, campaign, comparison, group, quantile * sector_widening),
         outlook=outlook(campaign, comparison, series, unused, quantile) if is_open else None,
     )
     warnings = [

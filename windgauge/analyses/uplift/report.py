@@ -114,7 +114,9 @@ def _neighbours(result: UpliftResult) -> Section | None:
         "The farm's net gain",
         "A turbine that takes more from the wind leaves less behind it. With the neighbours in its "
         f"wake counted, the farm gained {net.energy_mwh:+,.0f} MWh "
-        f"({span(net.energy_interval_mwh, '+,.0f')}), or {net.uplift_pct:+.2f} % of its energy.",
+        f"({span(net.energy_interval_mwh, '+,.0f')}), or {net.uplift_pct:+.2f} % of its energy. "
+        "This is rougher than the answer: a few degrees of compass drift can look like a change "
+        "in a wake.",
         table=Table(headings, rows, folded_as=folded_as),
     )
 
