@@ -89,7 +89,7 @@ def predict(
     rows = np.flatnonzero(campaign.usable(target, controls) & is_compared)
     if most_rows:
         stride = len(rows) // most_rows
-        on_count = np.count_nonzero(state[rows] == ON)
+        on_count = int(np.count_nonzero(state[rows] == ON))
         if on_count:
             stride = min(stride, on_count // MIN_THINNED_ON_ROWS)
         if stride % 2 == 0:
