@@ -14,6 +14,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.datasets import SCRATCH, files_of, load
+from windgauge.analyses.uplift.comparison import MONTH_DAYS
 from windgauge.readers.kinds.turbines import read_turbines
 from windgauge.readers.options import ReadingOptions
 from windgauge.simulation.farm import plant_gain
@@ -21,7 +22,6 @@ from windgauge.warehouse.connection import reading
 
 SMALL_FARMS = ("la_haute_borne", "kelmarsh")
 PLANTED_PCT = 2.0
-MONTH_DAYS = 30.44
 MIN_DAYS_BEFORE = 90
 YEAR = timedelta(days=365)
 TOGGLE_MINUTES = 60

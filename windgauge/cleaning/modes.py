@@ -11,7 +11,7 @@ import numpy as np
 from windgauge.cleaning.episodes import MONDAY_H, Episode, Schedule, favoured_stretches
 from windgauge.cleaning.potential import Potential, lost_mwh
 from windgauge.cleaning.signals import Clock, TurbineSignals
-from windgauge.data.arrays import Floats, Mask
+from windgauge.data.arrays import MAD_TO_STANDARD_DEVIATION, Floats, Mask
 
 LEAST_DEPTH = 0.06  # a smaller dip could be a toggled upgrade's time off
 EVIDENCE_THRESHOLD = 12.0
@@ -138,7 +138,10 @@ def _best_windows(made: Floats, expected: Floats, rhythm: Rhythm) -> list[Window
         if not has_wind.any():
             continue
         weight = (information / np.median(information[has_wind])).clip(0, 1.5) * has_wind
-        scatter = max(1.4826 * float(np.median(np.abs(dip * np.sqrt(weight))[has_wind])), 0.03)
+        scatter = max(
+            MAD_TO_STANDARD_DEVIATION * float(np.median(np.abs(dip * np.sqrt(weight))[has_wind])),
+            0.03,
+        )
         log_ratio = 1.5 * LEAST_DEPTH * (dip - 0.75 * LEAST_DEPTH) * weight / scatter**2
         evidence = log_ratio.clip(-MOST_PER_CYCLE, MOST_PER_CYCLE)
         total = np.cumsum(evidence, axis=0)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from windgauge.cleaning.signals import FarmSignals, TurbineSignals
-from windgauge.data.arrays import Floats, Mask, row_medians
+from windgauge.data.arrays import MAD_TO_STANDARD_DEVIATION, Floats, Mask, row_medians
 from windgauge.physics import air
 
 WIND_BIN_MS = 0.5
@@ -25,7 +25,6 @@ FIT_RECORDS = 40_000
 NEIGHBOURS = 5
 LEAST_LIKENESS = 0.6  # the correlation of two turbines' power, for them to count as neighbours
 LEAST_SCATTER = 0.012
-MAD_TO_SIGMA = 1.4826
 
 
 @dataclass(frozen=True)
@@ -144,7 +143,9 @@ def _expectation(
     if not len(scatter_at):
         scatter_at, typical_excess = centres, np.zeros(len(centres))
     # Near the rating there is no room above the curve, though there is below it.
-    scatter = np.maximum(MAD_TO_SIGMA * typical_excess, 0.6 * np.maximum.accumulate(typical_excess))
+    scatter = np.maximum(
+        MAD_TO_STANDARD_DEVIATION * typical_excess, 0.6 * np.maximum.accumulate(typical_excess)
+    )
     return Expectation(
         np.interp(driver, centres, medians).astype(np.float32),
         np.interp(driver, scatter_at, scatter.clip(LEAST_SCATTER)).astype(np.float32),

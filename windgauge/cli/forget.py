@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from windgauge.cli.shared import AsJson, Home, SiteArgument, show
+from windgauge.cli.shared import AsJson, DryRun, Home, SiteArgument, show
 from windgauge.config.environment import configure
 from windgauge.data.errors import listed
 from windgauge.runtime.workspace import Site
@@ -20,9 +20,7 @@ def forget(
     all_versions: Annotated[
         bool, typer.Option("--all-versions", help="Take out each file's whole history.")
     ] = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Say what would go, and change nothing.")
-    ] = False,
+    dry_run: DryRun = False,
     home: Home = None,
     as_json: AsJson = False,
 ) -> None:

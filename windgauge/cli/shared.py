@@ -17,6 +17,7 @@ Home = Annotated[
     Path | None,
     typer.Option(help="The workspace folder. Else WINDGAUGE_HOME, or ~/windgauge-home."),
 ]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Say what would go, and change nothing.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Effort = Annotated[str, typer.Option(help="quick, standard or thorough.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]

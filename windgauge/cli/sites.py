@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from windgauge.cli.shared import AsJson, Home, SiteArgument, show
+from windgauge.cli.shared import AsJson, DryRun, Home, SiteArgument, show
 from windgauge.config.environment import configure
 from windgauge.data.errors import InputError
 from windgauge.runtime.workspace import Site
@@ -34,9 +34,7 @@ def rename(
 def remove(
     site: SiteArgument,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask for confirmation.")] = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Say what would go, and change nothing.")
-    ] = False,
+    dry_run: DryRun = False,
     home: Home = None,
     as_json: AsJson = False,
 ) -> None:

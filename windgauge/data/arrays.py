@@ -11,6 +11,8 @@ Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
 
+MAD_TO_STANDARD_DEVIATION = 1.4826  # for normal noise: 1 / its upper quartile
+
 
 def fingerprint(*parts: object) -> str:
     """A short hash that changes when any array or plain value among the parts does."""

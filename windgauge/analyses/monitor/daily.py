@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from windgauge.analyses.monitor.episodes import Signal
-from windgauge.data.arrays import Floats, Ints, Mask, row_medians
+from windgauge.data.arrays import MAD_TO_STANDARD_DEVIATION, Floats, Ints, Mask, row_medians
 from windgauge.modelling.daily_ridge import scatter_kw
 
-MAD_TO_SIGMA = 1.4826  # a normal's standard deviation over its median absolute deviation
 TINY_KW = 1e-9  # keeps a turbine that made nothing from dividing by zero
 MIN_LOAD = 0.03  # near cut-in, the ratio of made to expected is noise
 WINSOR_SIGMAS = 2
@@ -48,7 +47,9 @@ class DailyEnergy:
         reference_residuals = np.abs(residual_kw / scatter_shape_kw)[is_reference[is_counted]]
         limit_kw = MIN_WINSOR_SHARE * expected_kw
         if len(reference_residuals):
-            scaled_limit = WINSOR_SIGMAS * MAD_TO_SIGMA * np.median(reference_residuals)
+            scaled_limit = (
+                WINSOR_SIGMAS * MAD_TO_STANDARD_DEVIATION * np.median(reference_residuals)
+            )
             limit_kw = np.maximum(scaled_limit * scatter_shape_kw, limit_kw)
         winsorised_kw = residual_kw.clip(-limit_kw, limit_kw)
 
@@ -75,7 +76,7 @@ class DailyEnergy:
         windy_reference = reference[expected_kw[reference] >= median_kw / 2]
         deviation = deviation - np.median(deviation[windy_reference])
         standardised = np.abs(deviation[reference]) / np.sqrt(variance_factor[reference])
-        sigma = max(MAD_TO_SIGMA * np.median(standardised), MIN_DAILY_SIGMA)
+        sigma = max(MAD_TO_STANDARD_DEVIATION * np.median(standardised), MIN_DAILY_SIGMA)
         return Signal(deviation, sigma**2 * variance_factor)
 
 

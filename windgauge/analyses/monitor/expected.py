@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windgauge.analyses.monitor.daily import MAD_TO_SIGMA, TINY_KW
-from windgauge.data.arrays import Floats, Mask, row_medians
+from windgauge.analyses.monitor.daily import TINY_KW
+from windgauge.data.arrays import MAD_TO_STANDARD_DEVIATION, Floats, Mask, row_medians
 from windgauge.data.farm import Operation
 from windgauge.modelling.binned_curve import BinnedCurve
 from windgauge.modelling.daily_ridge import DailyRidge, scatter_kw
@@ -191,5 +191,5 @@ def _inliers(power_kw: Floats, expected_kw: Floats, is_training: Mask) -> Mask:
     """The training records without their bad hours, which would otherwise become the norm."""
     top_kw = max(float(np.nanmax(power_kw[is_training])), TINY_KW)
     scaled_residual = np.abs(power_kw - expected_kw) / scatter_kw(expected_kw, top_kw)
-    limit = OUTLIER_SIGMAS * MAD_TO_SIGMA * np.median(scaled_residual[is_training])
+    limit = OUTLIER_SIGMAS * MAD_TO_STANDARD_DEVIATION * np.median(scaled_residual[is_training])
     return np.asarray(is_training & (scaled_residual <= limit))

@@ -20,8 +20,8 @@ import numpy as np
 
 from windgauge.analyses.uplift.campaign import SECTOR_WIDTH_DEG, UNKNOWN_SECTOR, Campaign
 from windgauge.analyses.uplift.counterfactual import MIN_EXPECTED_LOAD, ModelChoice, Prediction
-from windgauge.analyses.uplift.winsorising import LOAD_EDGES, MAD_TO_STANDARD_DEVIATION, TINY_KW
-from windgauge.data.arrays import Floats, Ints, Mask
+from windgauge.analyses.uplift.winsorising import LOAD_EDGES, TINY_KW
+from windgauge.data.arrays import MAD_TO_STANDARD_DEVIATION, Floats, Ints, Mask
 from windgauge.modelling.daily_ridge import DailyRidge, scatter_kw
 from windgauge.modelling.families import family_named
 

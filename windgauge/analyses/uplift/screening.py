@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from windgauge.analyses.uplift.estimate import PointEstimate
-from windgauge.analyses.uplift.winsorising import MAD_TO_STANDARD_DEVIATION
+from windgauge.data.arrays import MAD_TO_STANDARD_DEVIATION
 
 # A smaller change is ordinary drift, and drops no control. Toggling cancels most drift.
 MIN_CHANGE_PCT = 2.5

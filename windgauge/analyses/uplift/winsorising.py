@@ -12,10 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windgauge.data.arrays import Floats, Ints
+from windgauge.data.arrays import MAD_TO_STANDARD_DEVIATION, Floats, Ints
 
 CAP_STANDARD_DEVIATIONS = 1.4  # on normal noise, this keeps about 95 % of the mean's efficiency
-MAD_TO_STANDARD_DEVIATION = 1.4826  # for normal noise: 1 / its upper quartile
 # Bins of expected load. They are narrow near rated power, so that a higher rating has its own.
 LOAD_EDGES = np.array([0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.88, 0.94, 0.98])
 RECORD_ROUNDS = 3  # of capping and re-centring
