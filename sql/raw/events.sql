@@ -8,5 +8,7 @@ CREATE TABLE IF NOT EXISTS raw.events (
     source_file VARCHAR NOT NULL,
     first_version BIGINT NOT NULL,  -- the versions of that file which say exactly this
     last_version BIGINT NOT NULL,
-    read_as INTEGER NOT NULL  -- in raw.interpretations; 0 where that is not known
+    read_as INTEGER NOT NULL,  -- in raw.interpretations; 0 where that is not known
+    code VARCHAR,
+    category VARCHAR  -- of IEC 61400-26, where the log gives one
 );

@@ -13,7 +13,7 @@ from windgauge.warehouse import versions
 from windgauge.warehouse.grid import TimeGrid
 from windgauge.warehouse.sql_files import sql
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 ALL_TURBINES: list[str | None] = [None]
 
 LAYERS = ("meta", "raw", "clean", "features", "results")
@@ -28,7 +28,9 @@ DECLARED = (
     "raw.stretches",
     "raw.scada",
     "raw.turbines",
+    "raw.lives",
     "raw.events",
+    "raw.log_entries",
     "raw.weather",
     "raw.observations",
     "clean.northing",
@@ -36,7 +38,7 @@ DECLARED = (
     "results.runs",
     "results.alerts",
 )
-RAW_VIEWS = ("raw.files", "meta.precedence", "clean.events")
+RAW_VIEWS = ("raw.files", "meta.precedence", "clean.lives", "clean.events", "clean.log")
 # Temporary tables that hold some months on their way to clean.records.
 SPAN_STAGES = ("clean.span_pieces", "clean.span_merged")
 # Temporary tables that hold them on their way from there to the tables below.
