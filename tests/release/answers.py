@@ -5,11 +5,9 @@
 
 import hashlib
 import json
-from pathlib import Path
 
 from tests.release.archive import MLFLOW_STORE, PLACEHOLDER, SITE
 
-ANSWERS = Path(__file__).with_name("answers.json")
 PREDICT_INPUTS = {
     "controls": "new/scada.csv",
     "curves": "new/scada.csv",

@@ -1,4 +1,4 @@
-"""The released workspace as an archive, with a placeholder wherever it named its own folder."""
+"""A released workspace as an archive, with a placeholder wherever it named its own folder."""
 
 import sqlite3
 import tarfile
@@ -7,16 +7,17 @@ from pathlib import Path
 
 import duckdb
 
-ARCHIVE = Path(__file__).with_name("workspace.tar.xz")
+from tests.release.releases import FORMAT_4
+
 PLACEHOLDER = "/WORKSPACE-PLACEHOLDER"
 SITE = "farm"
 WAREHOUSE = Path("sites", SITE, "warehouse.duckdb")
 MLFLOW_STORE = Path("mlflow", "mlflow.db")
 
 
-def unpack(home):
+def unpack(home, release=FORMAT_4):
     """Put the workspace into this folder, as if the release had made it there."""
-    with tarfile.open(ARCHIVE) as archive:
+    with tarfile.open(release.workspace) as archive:
         archive.extractall(home, filter="data")
     replace_everywhere(home, PLACEHOLDER, str(home))
     return home

@@ -1,4 +1,4 @@
-"""Today's commands, run in a copy of the released workspace."""
+"""Today's commands, run in a copy of each released workspace."""
 
 import os
 from unittest import mock
@@ -6,11 +6,17 @@ from unittest import mock
 import pytest
 
 from tests.release import archive
+from tests.release.releases import RELEASES
+
+
+@pytest.fixture(scope="module", params=RELEASES, ids=lambda release: release.commit)
+def release(request):
+    return request.param
 
 
 @pytest.fixture(scope="module")
-def home(tmp_path_factory):
-    return archive.unpack(tmp_path_factory.mktemp("released").resolve())
+def home(tmp_path_factory, release):
+    return archive.unpack(tmp_path_factory.mktemp("released").resolve(), release)
 
 
 @pytest.fixture(scope="module")

@@ -1,4 +1,4 @@
-"""Lists the release's surface in `surface.json`. Run `make_workspace` first."""
+"""Lists a release's surface in `surface.json`. Run `make_workspace` first."""
 
 import ast
 import inspect
@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tests.release import archive, surface
-from tests.release.release_process import require_release, runner, write_json
+from tests.release.release_process import named_release, released_module, runner, write_json
 from windgauge import api, demo
 
 
@@ -26,6 +26,9 @@ def api_options():
     """The keywords behind each function's `**options`, with their defaults."""
     found = {}
     for name, function in surface.api_functions().items():
+        parameters = inspect.signature(function).parameters
+        if not any(one.kind == one.VAR_KEYWORD for one in parameters.values()):
+            continue
         if name == "read":
             model = import_module("windgauge.readers.options").ReadingOptions
         else:
@@ -34,13 +37,14 @@ def api_options():
         found[name] = {
             key: model.model_fields[key].get_default(call_default_factory=True)
             for key in model.model_json_schema()["properties"]
-            if key not in inspect.signature(function).parameters
+            if key not in parameters
         }
     return found
 
 
 def settings_keys():
-    schema = import_module("windgauge.site_settings").SiteSettings.model_json_schema()
+    module = released_module("windgauge.site_settings", "windgauge.config.site_settings")
+    schema = module.SiteSettings.model_json_schema()
     paths = {path for path, _ in surface.schema_nodes(schema)}
     return sorted(path for path in paths if path and not path.endswith(("[]", "*")))
 
@@ -52,19 +56,19 @@ def documented(tables):
 
 
 def main():
-    require_release()
+    release = named_release()
     listing = {section: describe() for section, describe in surface.DECLARED.items()}
     listing["names"] = {"windgauge.api": api.__all__, "windgauge.demo": defined_names(demo)}
     listing["api_options"] = api_options()
     listing["settings_keys"] = settings_keys()
     with TemporaryDirectory() as scratch:
-        home = archive.unpack(Path(scratch).resolve() / "released")
+        home = archive.unpack(Path(scratch).resolve() / "released", release)
         run = runner(home)
-        listing["printed_keys"] = surface.printed_keys(run, home)
+        listing["printed_keys"] = surface.printed_keys(run, home, listing["commands"])
         listing["new_tables"] = documented(surface.tables(run, surface.NEW_SITE))
         listing["kept_tables"] = documented(surface.tables(run, archive.SITE))
         listing["slowly_printed_keys"] = surface.slowly_printed_keys(home.with_name("empty"))
-    write_json(surface.LISTING, listing)
+    write_json(release.file("surface.json"), listing)
 
 
 if __name__ == "__main__":

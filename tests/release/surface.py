@@ -11,18 +11,16 @@ import socket
 import subprocess
 import sys
 import typing
-from pathlib import Path
 
 import typer.main
 from pydantic import BaseModel
 
-from tests.release import answers
+from tests.release import answers, open_meteo
 from tests.release.archive import SITE
 from windgauge import api, demo
 from windgauge.cli import app
 from windgauge.deployments.served import deployments
 
-LISTING = Path(__file__).with_name("surface.json")
 REQUIRES = "requires "  # the one kind of fact that may be dropped, and never added
 NEW_SITE = "new"
 JSON_TYPES = {
@@ -213,8 +211,8 @@ def tables(run, site):
     return found
 
 
-def printed_keys(run, home):
-    """Of the commands that are cheap to run in the released workspace. Adds the site NEW_SITE."""
+def printed_keys(run, home, offered):
+    """Of the `offered` commands that are cheap to run in a released workspace. Adds NEW_SITE."""
     exports = home / "new-exports"
     exports.mkdir()
     export = exports / "scada.csv"
@@ -231,14 +229,37 @@ def printed_keys(run, home):
     printed["sql"] = run("sql", NEW_SITE, "SELECT 1 AS one")
     for analysis in answers.PREDICT_INPUTS:
         printed[f"predict {analysis}"] = answers.prediction(run, home, analysis)
+    if "forget" in offered:
+        printed |= _printed_by_upkeep(run, home)
     return {command: _keys(document) for command, document in printed.items()}
+
+
+def _printed_by_upkeep(run, home):
+    """By the commands that export and correct a site, on one that is removed at the end."""
+    records = home / "new/scada.csv"
+    run("init", "upkept", records)
+    period = ["--turbine", "T01", "--start", "2022-05-31", "--end", "2022-06-01", "--why", "A test"]
+    printed = {
+        "export scada": run("export", "upkept", "scada", "--output", home / "scada.parquet"),
+        "export losses": run("export", SITE, "losses", "--output", home / "losses.xlsx"),
+        "exclude": run("exclude", "upkept", *period),
+        "exclude --list": run("exclude", "upkept", "--list"),
+        "exclude --undo": run("exclude", "upkept", "--undo", "1"),
+    }
+    with open_meteo.stand_in():
+        days = ["--start", "2022-01-01", "--end", "2022-01-03"]
+        printed["weather"] = run("weather", "upkept", "--position", "48.45,5.59", *days)
+    printed["forget"] = run("forget", "upkept", records)
+    printed["rename"] = run("rename", "upkept", "renamed")
+    printed["remove"] = run("remove", "renamed", "--yes")
+    return printed
 
 
 def slowly_printed_keys(home):
     """Of `demo` and `up`, each in a process of its own."""
     program = [sys.executable, "-m", "windgauge", "--home", str(home)]
     demonstrated = json.loads(subprocess.check_output([*program, "demo", "--json"]))
-    # Below these levels are the results of two analyses, whose schemas are pinned.
+    # Below these levels are the results of analyses, whose schemas are pinned.
     demo_keys = [*demonstrated, *(f"uplift.{key}" for key in demonstrated["uplift"])]
     return {"demo": sorted(demo_keys), "up": _keys(_printed_by_up(program))}
 

@@ -1,4 +1,4 @@
-"""The release did not store how it read a file. A correction reaches its records all the same."""
+"""A correction reaches a release's records, even if it did not store how it read their file."""
 
 import pytest
 

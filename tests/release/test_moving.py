@@ -1,4 +1,4 @@
-"""The release's workspace, copied to another place, is whole there and spares the original."""
+"""A release's workspace, copied to another place, is whole there and spares the original."""
 
 import os
 import shutil
@@ -11,7 +11,7 @@ import pytest
 
 from tests.release import answers, archive
 from tests.release.archive import MLFLOW_STORE, SITE, WAREHOUSE
-from tests.release.test_workspace import RELEASED, assert_same_numbers
+from tests.release.test_workspace import assert_same_numbers
 from windgauge.runtime import location
 
 
@@ -19,8 +19,8 @@ def contents(folder):
     return {file: file.read_bytes() for file in archive.files_under(folder)}
 
 
-def test_a_copy_and_then_a_move(windgauge, tmp_path):
-    original = archive.unpack(tmp_path / "first")
+def test_a_copy_and_then_a_move(windgauge, release, tmp_path):
+    original = archive.unpack(tmp_path / "first", release)
     before = contents(original)
     home = shutil.copytree(original, tmp_path / "Windpark Süd" / "copy")
 
@@ -37,11 +37,11 @@ def test_a_copy_and_then_a_move(windgauge, tmp_path):
     shutil.rmtree(original)
     home = Path(shutil.move(home, tmp_path / "moved"))
     predicted = answers.prediction(run, home, "controls")["predictions"]
-    assert_same_numbers(predicted, RELEASED["predict"]["controls"]["predictions"])
+    assert_same_numbers(predicted, release.answers["predict"]["controls"]["predictions"])
     [status] = run("status", SITE)["sites"]
     assert all(Path(result["report"]).is_file() for result in status["results"])
     loaded = run("ingest", SITE)
-    assert (loaded["files_loaded"], loaded["rows_total"]) == (0, RELEASED["status"]["rows"])
+    assert (loaded["files_loaded"], loaded["rows_total"]) == (0, release.answers["status"]["rows"])
     assert not [warning for warning in loaded["warnings"] if "No such file" in warning]
     with duckdb.connect(home / WAREHOUSE, read_only=True) as db:
         sources = db.sql("SELECT DISTINCT source_file FROM raw.scada").fetchall()

@@ -1,19 +1,20 @@
-"""Whatever release 977d3c5 offered is still offered. Additions pass."""
+"""Whatever a release offered is still offered. Additions pass."""
 
 import inspect
-import json
 import tomllib
-from pathlib import Path
 
 import pytest
 
 from tests.on_request import on_request
 from tests.release import archive, surface
+from tests.release.releases import FORMAT_4, RELEASES
 from windgauge import api, demo
 
-RELEASED = json.loads(surface.LISTING.read_text(encoding="utf-8"))
-TURBINE_SETTINGS = Path(__file__).with_name("turbine_site.toml").read_text(encoding="utf-8")
-STATION_SETTINGS = Path(__file__).with_name("station_site.toml").read_text(encoding="utf-8")
+API_OPTIONS = [
+    pytest.param(name, options, id=f"{release.commit}-{name}")
+    for release in RELEASES
+    for name, options in release.surface["api_options"].items()
+]
 OBSERVATIONS = """time,station,irradiance_w_m2,temperature_c
 2022-05-01T10:00:00Z,north,400,12
 2022-05-01T11:00:00Z,north,450,13
@@ -30,37 +31,39 @@ REQUIRED_VALUES = {
 }
 
 
-def assert_kept(section, today):
-    broken = surface.breaks(RELEASED[section], today)
+def assert_kept(release, section, today):
+    broken = surface.breaks(release.surface[section], today)
     assert not broken, "\n".join(broken)
 
 
 @pytest.mark.parametrize("section", surface.DECLARED)
-def test_what_the_code_declares_is_kept(section):
-    assert_kept(section, surface.DECLARED[section]())
+def test_what_the_code_declares_is_kept(release, section):
+    assert_kept(release, section, surface.DECLARED[section]())
 
 
 @pytest.fixture(scope="module")
-def printed_keys(run, home):
-    return surface.printed_keys(run, home)
+def printed_keys(run, home, release):
+    return surface.printed_keys(run, home, release.surface["commands"])
 
 
-def test_commands_print_their_released_keys(printed_keys):
-    assert_kept("printed_keys", printed_keys)
+def test_commands_print_their_released_keys(release, printed_keys):
+    assert_kept(release, "printed_keys", printed_keys)
 
 
 @on_request
 def test_demo_and_up_print_their_released_keys(tmp_path):
-    assert_kept("slowly_printed_keys", surface.slowly_printed_keys(tmp_path))
+    printed = surface.slowly_printed_keys(tmp_path)
+    for release in RELEASES:
+        assert_kept(release, "slowly_printed_keys", printed)
 
 
 @pytest.mark.usefixtures("printed_keys")
-def test_a_new_site_has_the_documented_tables(run):
-    assert_kept("new_tables", surface.tables(run, surface.NEW_SITE))
+def test_a_new_site_has_the_documented_tables(run, release):
+    assert_kept(release, "new_tables", surface.tables(run, surface.NEW_SITE))
 
 
-def test_a_released_site_keeps_the_documented_tables(run):
-    assert_kept("kept_tables", surface.tables(run, archive.SITE))
+def test_a_released_site_keeps_the_documented_tables(run, release):
+    assert_kept(release, "kept_tables", surface.tables(run, archive.SITE))
 
 
 def test_the_demo_files_exist():
@@ -80,21 +83,19 @@ def failure_without_data(function, absent_file, **options):
     return repr(failure.value)
 
 
-@pytest.mark.parametrize("name", RELEASED["api_options"])
-def test_functions_take_their_released_options(name, tmp_path):
+@pytest.mark.parametrize(("name", "options"), API_OPTIONS)
+def test_functions_take_their_released_options(name, options, tmp_path):
     function = getattr(api, name)
     absent_file = tmp_path / "absent.csv"
     plain_failure = failure_without_data(function, absent_file)
     assert failure_without_data(function, absent_file, never_released=1) != plain_failure
-    assert failure_without_data(function, absent_file, **RELEASED["api_options"][name]) == (
-        plain_failure
-    )
+    assert failure_without_data(function, absent_file, **options) == plain_failure
 
 
-@pytest.mark.parametrize("name", RELEASED["api_options"])
-def test_options_that_became_parameters_keep_their_defaults(name):
+@pytest.mark.parametrize(("name", "options"), API_OPTIONS)
+def test_options_that_became_parameters_keep_their_defaults(name, options):
     parameters = inspect.signature(getattr(api, name)).parameters
-    for option, released_default in RELEASED["api_options"][name].items():
+    for option, released_default in options.items():
         if option not in parameters:
             continue
         default = parameters[option].default
@@ -113,33 +114,38 @@ def keys_set_in(table, path=""):
             yield from keys_set_in(value[0], f"{path}{key}[].")
 
 
-def test_the_two_settings_files_set_every_released_key():
-    turbine_keys = set(keys_set_in(tomllib.loads(TURBINE_SETTINGS)))
-    station_keys = set(keys_set_in(tomllib.loads(STATION_SETTINGS)))
-    assert set(RELEASED["settings_keys"]) - turbine_keys - station_keys == set()
+def settings_of(release):
+    """Its example sites' `site.toml`, by the site's name."""
+    files = sorted(release.workspace.parent.glob("*_site.toml"))
+    return {file.stem: file.read_text(encoding="utf-8") for file in files}
+
+
+def test_the_settings_files_set_every_released_key():
+    """A release's files need only set the keys that it added."""
+    keys = set()
+    for release in RELEASES:
+        for settings in settings_of(release).values():
+            keys.update(keys_set_in(tomllib.loads(settings)))
+        assert set(release.surface["settings_keys"]) - keys == set()
 
 
 def write_site(home, name, settings):
     folder = home / "sites" / name
     folder.mkdir()
     (folder / "site.toml").write_text(settings, encoding="utf-8")
-    return folder
-
-
-def test_a_site_of_turbines_takes_every_released_key(run, home):
-    write_site(home, "turbines", TURBINE_SETTINGS)
-    assert run("ingest", "turbines")["rows_total"] == 24
-
-
-def test_a_site_of_stations_takes_every_released_key(run, home):
-    folder = write_site(home, "stations", STATION_SETTINGS)
     (folder / "observations.csv").write_text(OBSERVATIONS)
     (folder / "stations.csv").write_text(STATIONS)
-    assert run("ingest", "stations")["rows_total"] == 3
+
+
+def test_a_site_takes_every_released_key(run, home, release):
+    for name, settings in settings_of(release).items():
+        write_site(home, name, settings)
+        assert run("ingest", name)["rows_total"] == (3 if name == "station_site" else 24), name
 
 
 def test_an_unknown_key_is_refused_so_a_lost_one_would_be(run, home):
-    write_site(home, "misspelt", TURBINE_SETTINGS.replace("northing =", "never_released ="))
+    settings = settings_of(FORMAT_4)["turbine_site"]
+    write_site(home, "misspelt", settings.replace("northing =", "never_released ="))
     with pytest.raises(AssertionError, match="never_released"):
         run("ingest", "misspelt")
 

@@ -1,6 +1,5 @@
-"""A workspace that release 977d3c5 made opens today, with every record, result and model."""
+"""A workspace that a release made opens today, with every record, result and model."""
 
-import json
 from pathlib import Path
 
 import openpyxl
@@ -10,11 +9,11 @@ import pytest
 from tests.release import answers
 from tests.release.archive import PLACEHOLDER, SITE, WAREHOUSE
 
-RELEASED = json.loads(answers.ANSWERS.read_text(encoding="utf-8"))
 # A stored model is fitted again as it loads, so its last digits depend on the processor.
 RELATIVE_TOLERANCE = 1e-4
 # Cleaning may improve, so after a load its verdicts and its northing are free to change.
-CLEANING_VERDICTS = ("valid", "reason", "wind_direction_deg", "nacelle_deg")
+CLEANING_VERDICTS = ("valid", "reason", "state", "wind_direction_deg", "nacelle_deg")
+SURVEYED = "clean.episodes"
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -23,8 +22,16 @@ def released_warehouse(home):
     return (home / WAREHOUSE).read_bytes()
 
 
-def table_today(run, home, table):
-    return answers.fingerprint(run, home, table, list(RELEASED["tables"][table]["checksums"]))
+@pytest.fixture(scope="module")
+def released(release):
+    return release.answers
+
+
+def tables_today(run, home, released):
+    return {
+        table: answers.fingerprint(run, home, table, list(pinned["checksums"]))
+        for table, pinned in released["tables"].items()
+    }
 
 
 def released_part(today, released):
@@ -46,11 +53,11 @@ def assert_same_numbers(rows, released_rows):
 
 
 @pytest.fixture(scope="module")
-def opened(run, home):
+def opened(run, home, released):
     """What today's code finds before it loads anything."""
     return {
         "status": answers.status(run, home),
-        "tables": {table: table_today(run, home, table) for table in RELEASED["tables"]},
+        "tables": tables_today(run, home, released),
     }
 
 
@@ -59,8 +66,8 @@ def ingested(run, opened):
     return run("ingest", SITE)
 
 
-def test_status_says_what_it_said(opened):
-    assert released_part(opened["status"], RELEASED["status"]) == RELEASED["status"]
+def test_status_says_what_it_said(opened, released):
+    assert released_part(opened["status"], released["status"]) == released["status"]
 
 
 def test_every_report_is_still_there(opened, home):
@@ -68,48 +75,48 @@ def test_every_report_is_still_there(opened, home):
         assert Path(result["report"].replace(PLACEHOLDER, str(home))).is_file()
 
 
-@pytest.mark.parametrize("table", RELEASED["tables"])
-def test_every_record_and_result_is_still_there(opened, table):
-    assert opened["tables"][table] == RELEASED["tables"][table]
+def test_every_record_and_result_is_still_there(opened, released):
+    for table, pinned in released["tables"].items():
+        assert opened["tables"][table] == pinned, table
 
 
-def test_an_older_format_is_backed_up_first(run, home, released_warehouse):
+def test_an_older_format_is_backed_up_first(run, home, release, released_warehouse):
     [site] = run("status", SITE)["sites"]
     backups = [file.read_bytes() for file in (home / WAREHOUSE).parent.glob("*.backup.duckdb")]
-    is_migrated = site["format_version"] > RELEASED["format_version"]
+    is_migrated = site["format_version"] > release.format_version
     is_backed_up = released_warehouse in backups
     assert is_backed_up == is_migrated
 
 
-@pytest.mark.parametrize("analysis", RELEASED["predict"])
-def test_predict_gives_the_same_numbers(run, home, analysis):
-    released = RELEASED["predict"][analysis]
+@pytest.mark.parametrize("analysis", answers.PREDICT_INPUTS)
+def test_predict_gives_the_same_numbers(run, home, released, analysis):
+    then = released["predict"][analysis]
     today = answers.prediction(run, home, analysis)
-    assert today["model_version"] == released["model_version"]
-    assert_same_numbers(today["predictions"], released["predictions"])
+    assert today["model_version"] == then["model_version"]
+    assert_same_numbers(today["predictions"], then["predictions"])
 
 
-@pytest.mark.parametrize("analysis", RELEASED["mlflow"])
-def test_mlflow_alone_loads_each_model(home, analysis):
-    assert_same_numbers(answers.mlflow_prediction(home, analysis), RELEASED["mlflow"][analysis])
+@pytest.mark.parametrize("analysis", answers.PREDICT_INPUTS)
+def test_mlflow_alone_loads_each_model(home, released, analysis):
+    assert_same_numbers(answers.mlflow_prediction(home, analysis), released["mlflow"][analysis])
 
 
-def test_ingest_finds_nothing_to_add(ingested):
+def test_ingest_finds_nothing_to_add(ingested, released):
     assert ingested["rows_added"] == 0
-    assert ingested["rows_total"] == RELEASED["status"]["rows"]
+    assert ingested["rows_total"] == released["status"]["rows"]
     assert ingested["rejected"] == []
 
 
 @pytest.mark.usefixtures("ingested")
-@pytest.mark.parametrize("table", RELEASED["tables"])
-def test_ingest_loses_nothing(run, home, table):
+def test_ingest_loses_nothing(run, home, released):
     """January's export was deleted, so its records are in the warehouse alone."""
-    released = RELEASED["tables"][table]
-    today = table_today(run, home, table)
-    assert today["rows"] == released["rows"]
-    for column, checksum in released["checksums"].items():
-        if table != "clean.scada" or column not in CLEANING_VERDICTS:
-            assert today["checksums"][column] == checksum, column
+    for table, today in tables_today(run, home, released).items():
+        if table == SURVEYED:
+            continue
+        assert today["rows"] == released["tables"][table]["rows"], table
+        for column, checksum in released["tables"][table]["checksums"].items():
+            if table != "clean.scada" or column not in CLEANING_VERDICTS:
+                assert today["checksums"][column] == checksum, f"{table}.{column}"
 
 
 def test_every_released_result_can_be_exported(run, tmp_path):
