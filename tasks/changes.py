@@ -10,14 +10,12 @@ from windgauge.config.sources import (
     site_files,
     site_turbines,
 )
-from windgauge.data.errors import InputError, listed
-from windgauge.readers.headings.naming import matched, respelled
+from windgauge.data.errors import InputError
 from windgauge.readers.kinds.data_file import DataFile
 from windgauge.runtime.workspace import Site, home
 from windgauge.tasks.ingested import Ingested, summarise
 from windgauge.warehouse import checkpoints, loading, months, raw
 from windgauge.warehouse.merging import is_merged
-from windgauge.warehouse.snapshots import Snapshots
 from windgauge.warehouse.surveying import is_surveyed
 
 
@@ -55,19 +53,7 @@ def load_turbines(site: Site, settings: SiteSettings) -> list[str]:
 
 def match_logs(site: Site) -> list[str]:
     """Count each status log's entries for the right turbine. Warns of names that match none."""
-    logged = raw.logged_names(site.warehouse_file)
-    if not logged:
-        return []
-    turbines = raw.turbine_names(site.warehouse_file)
-    aliases = Snapshots(site.warehouse_file).aliases()
-    matches = matched(logged, turbines) | respelled(logged, turbines, aliases)
-    moved = {name: turbine for name, turbine in matches.items() if logged[name] != {turbine}}
-    if moved:
-        raw.rename_logged(site.warehouse_file, moved)
-    unknown = sorted(logged.keys() - matches.keys())
-    if unknown:
-        return [f"The status logs name {listed(unknown)}, which no SCADA file has."]
-    return []
+    return raw.match_logged_names(site.warehouse_file)
 
 
 def if_nothing_new(site: Site) -> Ingested | None:

@@ -14,8 +14,9 @@ from windgauge.config.sources import (
 from windgauge.data.errors import InputError, listed
 from windgauge.readers.cures import Refusal, Voice
 from windgauge.readers.headings.naming import Spellings
+from windgauge.readers.kinds.list_values import TurbineListError
 from windgauge.readers.kinds.log_stops import NOT_YET_ASKED, PowerNeededError
-from windgauge.readers.kinds.scada import NoPowerError, TurbineListError
+from windgauge.readers.kinds.scada import NoPowerError
 from windgauge.readers.kinds.weather import WeatherFile
 from windgauge.runtime.progress import say
 from windgauge.runtime.workspace import Site

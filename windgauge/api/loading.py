@@ -89,6 +89,8 @@ def load(
     if listing:
         listed = read_turbines(listing, _guidance("turbines"), raw.turbine_names(warehouse))
         raw.replace_turbines(warehouse, listed)
+    for note in raw.match_logged_names(warehouse):
+        warnings.warn(note, stacklevel=2)
     months.build_stale_months(warehouse, CleaningRules(), exclusions)
     return warehouse
 

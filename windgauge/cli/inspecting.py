@@ -13,9 +13,10 @@ from windgauge.readers.options import ReadingOptions
 
 if TYPE_CHECKING:
     from windgauge.readers.description import TableRead
-    from windgauge.readers.inspection import Inspection
+    from windgauge.readers.inspection import Inspection, LifeRead
 
 TABLES_SHOWN = 3
+LIVES_SHOWN = 4
 # By kind of file: what it is read as, what it has rows of, and whose they are.
 WORDS = {
     "scada": ("turbines' records", "records", "Turbines"),
@@ -67,6 +68,10 @@ def _lines(inspection: "Inspection") -> list[str]:
     ):
         if mean is not None:
             facts[name] = f"{mean:,.2f} {unit}"
+    if inspection.other_entries:
+        facts["Other entries"] = f"{inspection.other_entries:,}"
+    if inspection.lives:
+        facts["Lives"] = listed(map(_life, inspection.lives), most=LIVES_SHOWN)
     count = inspection.events if inspection.kind == "log" else inspection.rows
     lines = [f"{inspection.file}: {count:,} {rows}", *aligned(facts)]
     for table in inspection.tables[:TABLES_SHOWN]:
@@ -75,6 +80,16 @@ def _lines(inspection: "Inspection") -> list[str]:
     if rest:
         lines += ["", f"--json describes the other {len(rest)} tables too."]
     return lines
+
+
+def _life(life: "LifeRead") -> str:
+    phrases = (
+        life.turbine,
+        life.former_name and f"(formerly {life.former_name})",
+        life.commissioned and f"from {life.commissioned}",
+        life.decommissioned and f"until {life.decommissioned}",
+    )
+    return " ".join(str(phrase) for phrase in phrases if phrase)
 
 
 def _facts(table: "TableRead") -> dict[str, str]:

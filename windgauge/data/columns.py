@@ -48,7 +48,10 @@ OBSERVATIONS = (
 )
 
 # An entry in an event log.
-EVENT = ("start", "end", "severity", "message")
+EVENT = ("start", "end", "severity", "message", "code", "category")
 
 # The turbine list. `x_m` runs east, and `y_m` north.
-TURBINE_FACTS = ("x_m", "y_m", "latitude", "longitude", "rotor_diameter_m", "rated_power_kw")
+POSITIONS = ("x_m", "y_m", "latitude", "longitude")
+TURBINE_FACTS = (*POSITIONS, "rotor_diameter_m", "rated_power_kw")
+# A turbine's life: its first day in service, its first day out of it, and a name that it once had.
+LIFE = ("commissioned", "decommissioned", "former_name")

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
+from windgauge.data.columns import LIFE
 from windgauge.data.errors import InputError
 from windgauge.readers.formats.containers import refusing_damage
 from windgauge.readers.headings.composition import ideas_in
@@ -10,7 +11,7 @@ from windgauge.readers.headings.vocabulary import WEAK
 from windgauge.readers.kinds.curve import read_curve
 from windgauge.readers.kinds.data_file import DataFile
 from windgauge.readers.kinds.knmi import is_knmi
-from windgauge.readers.kinds.list_values import POSITIONS
+from windgauge.readers.kinds.list_values import POSITIONS, is_turbine_list
 from windgauge.readers.kinds.log_columns import log_columns
 from windgauge.readers.kinds.observations import ObservationFile
 from windgauge.readers.kinds.scada import ScadaFile
@@ -33,6 +34,8 @@ def kind_of(path: Path, options: ReadingOptions) -> str:
         for table in ScadaFile(path, options).tables():
             if is_knmi(table):
                 return "observations"
+            if is_turbine_list(table):
+                continue
             is_timed = bool(time_columns(table))
             if is_timed and "power_kw" in table.names_found:
                 return "scada"
@@ -75,7 +78,7 @@ def _list_kind(path: Path, options: ReadingOptions) -> str:
         columns = read_listing(path, options).columns
         is_named = any(column.name == "turbine" and column.rank < WEAK for column in columns)
         facts = {column.name for column in columns} - {"turbine"}
-        if facts & POSITIONS or (facts and is_named):
+        if facts & {*POSITIONS, *LIFE} or (facts and is_named):
             return "turbines"
     with suppress(InputError):
         speeds = read_curve(path, options).listing.facts["wind_speed_ms"].drop_nulls()

@@ -2,24 +2,35 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import polars as pl
 from pydantic import BaseModel, field_serializer
 
+from windgauge.data.columns import LIFE
 from windgauge.readers import description
 from windgauge.readers.description import TableRead
 from windgauge.readers.frames import DATA_FILES, require_kind
 from windgauge.readers.identification import kind_of
 from windgauge.readers.kinds.curve import read_curve
 from windgauge.readers.kinds.data_file import DataFile
-from windgauge.readers.kinds.scada import ScadaFile, TurbineListError
+from windgauge.readers.kinds.list_values import TurbineListError
+from windgauge.readers.kinds.scada import ScadaFile
 from windgauge.readers.kinds.turbines import read_listing, read_turbines
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.pinning import require_named
 
 MEAN_DECIMALS = 6  # the order of a sum moves the digits beyond these
+
+
+class LifeRead(BaseModel, frozen=True):
+    """One life of a listed turbine, as it was understood."""
+
+    turbine: str
+    commissioned: date | None
+    decommissioned: date | None
+    former_name: str | None
 
 
 class Inspection(BaseModel, frozen=True):
@@ -38,6 +49,8 @@ class Inspection(BaseModel, frozen=True):
     columns: dict[str, str]  # canonical name: heading
     tables: list[TableRead]
     events: int
+    other_entries: int = 0  # of a log: no stops, or stops with no end yet
+    lives: list[LifeRead] = []  # of a turbine list: the rows that have a date or a former name
     warnings: list[str]
 
     @field_serializer("start", "end")
@@ -85,9 +98,11 @@ def _of_records(source: DataFile) -> Inspection:
         for signal in batch.select(pl.col(pl.Float64)):
             running_means[signal.name].add(signal)
     if not source.parts:  # a status log alone
-        for events in filter(len, source.events):
-            names.update(events["turbine"].unique())
-            times += events.select(pl.min("start_time"), pl.max("end_time")).row(0)
+        stops = list(filter(len, source.events))
+        for entries in stops or filter(len, (log.others for log in source.logs)):
+            names.update(entries["turbine"].unique())
+            last = pl.coalesce("end_time", "start_time").max().alias("last")
+            times += entries.select(pl.min("start_time"), last).row(0)
 
     columns = [column for part in source.parts for column in part.columns]
     columns = columns or [column for log in source.logs for column in log.columns.used]
@@ -106,6 +121,7 @@ def _of_records(source: DataFile) -> Inspection:
         columns={column.name: column.pattern for column in reversed(columns)},
         tables=[*map(description.of_records, source.parts), *map(description.of_log, source.logs)],
         events=sum(map(len, source.events)),
+        other_entries=sum(len(log.others) for log in source.logs),
         warnings=source.warnings,
     )
 
@@ -118,7 +134,7 @@ def _of_list(path: Path, kind: str, options: ReadingOptions) -> Inspection:
     else:
         listing = read_listing(path, options)
         rows = read_turbines(path, options)
-    names = sorted(rows["turbine"]) if "turbine" in rows else []
+    names = sorted(rows["turbine"].unique()) if "turbine" in rows else []
     averages = rows.select(pl.col(pl.Float64).mean().round(MEAN_DECIMALS)).row(0, named=True)
     means = {name: mean for name, mean in averages.items() if mean is not None}
     return Inspection(
@@ -135,5 +151,11 @@ def _of_list(path: Path, kind: str, options: ReadingOptions) -> Inspection:
         columns={column.name: column.pattern for column in reversed(listing.columns)},
         tables=[description.of_list(listing)],
         events=0,
+        lives=_lives(rows) if kind == "turbines" else [],
         warnings=listing.table.notes,
     )
+
+
+def _lives(turbines: pl.DataFrame) -> list[LifeRead]:
+    told = turbines.select("turbine", *LIFE).filter(pl.any_horizontal(pl.col(LIFE).is_not_null()))
+    return [LifeRead(**row) for row in told.iter_rows(named=True)]

@@ -17,7 +17,7 @@ Longitude = Annotated[float, Field(ge=-180, le=360)]
 
 # The canonical columns for which a user can name a heading or a unit.
 NAMEABLE: tuple[str, ...] = (*canonical.SCADA, "date", *canonical.TURBINE_FACTS, *canonical.EVENT)
-NAMEABLE += ("wind_direction_std_deg", "u_ms", "v_ms", "state", "duration")
+NAMEABLE += ("wind_direction_std_deg", "u_ms", "v_ms", "state", "duration", *canonical.LIFE)
 NAMEABLE += tuple(name for name in canonical.OBSERVATIONS if name not in NAMEABLE)
 
 

@@ -13,7 +13,7 @@ from windgauge.readers.headings.mapping import is_named
 from windgauge.readers.headings.vocabulary import vocabulary
 from windgauge.readers.kinds.data_file import DataFile
 from windgauge.readers.kinds.events import Events
-from windgauge.readers.kinds.scada import TurbineListError
+from windgauge.readers.kinds.list_values import TurbineListError
 from windgauge.readers.options import NAMEABLE, Format, ReadingOptions
 from windgauge.readers.tabular.opening import tables_in
 from windgauge.readers.tabular.records import Records

@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 
 from windgauge.data.arrays import fingerprint
-from windgauge.warehouse.connection import reading, writing
+from windgauge.warehouse.connection import Connection, reading, writing
 
 
 def done_on(path: Path, job: str) -> str | None:
@@ -31,9 +31,7 @@ def files_version(path: Path) -> str:
     with reading(path) as db:
         files = db.sql("SELECT version, forgotten_at FROM raw.versions ORDER BY 1")
         readings = db.sql("SELECT DISTINCT version, read_as FROM raw.stretches ORDER BY ALL")
-        return fingerprint(
-            files.fetchall(), readings.fetchall(), db.sql("FROM raw.turbines").fetchall()
-        )
+        return fingerprint(files.fetchall(), readings.fetchall(), *_list_and_log(db))
 
 
 def episodes_version(path: Path) -> str:
@@ -45,7 +43,7 @@ def episodes_version(path: Path) -> str:
 
 
 def clean_version(path: Path, start: datetime | None, end: datetime | None) -> str:
-    """Changes when the turbine list, the weather or a month of the period does."""
+    """Changes when the turbine list, the weather, or the period's log or months do."""
     with reading(path) as db:
         months = db.execute(
             "SELECT month, digest FROM meta.months "
@@ -54,4 +52,18 @@ def clean_version(path: Path, start: datetime | None, end: datetime | None) -> s
             [start, end],
         ).fetchall()
         weather = db.sql("SELECT bit_xor(hash(*COLUMNS(*))) FROM clean.weather").fetchall()
-        return fingerprint(months, db.sql("FROM raw.turbines").fetchall(), weather)
+        return fingerprint(months, weather, *_list_and_log(db, start, end))
+
+
+def _list_and_log(
+    db: Connection, start: datetime | None = None, end: datetime | None = None
+) -> list[object]:
+    """The turbine list with its lives, and a digest of the log's entries that touch the period."""
+    log = db.execute(
+        "SELECT sum(hash(entry)) FROM clean.log AS entry "
+        "WHERE coalesce(end_time >= ?::TIMESTAMPTZ, true) "
+        "AND coalesce(start_time < ?::TIMESTAMPTZ, true)",
+        [start, end],
+    ).fetchall()
+    turbines = db.sql("FROM raw.turbines").fetchall()
+    return [turbines, db.sql("FROM raw.lives ORDER BY ALL").fetchall(), log]

@@ -11,7 +11,7 @@ from windgauge.readers.interpretation import Interpretation, reread_events, rere
 from windgauge.readers.options import ReadingOptions
 from windgauge.warehouse import grid, versions
 from windgauge.warehouse.connection import Connection, reading, writing
-from windgauge.warehouse.raw_tables import EVENTS, RAW_TABLES, WEATHER_RECORDS, RawTable
+from windgauge.warehouse.raw_tables import LOG_TABLES, RAW_TABLES, WEATHER_RECORDS, RawTable
 from windgauge.warehouse.versions import Version
 
 UNKNOWN = 0  # in `read_as`
@@ -111,7 +111,7 @@ def _apply(
 def _reread(
     table: RawTable, stored: pl.DataFrame, was: Interpretation, now: Interpretation, subject: str
 ) -> pl.DataFrame:
-    if table is EVENTS:
+    if table in LOG_TABLES:
         return reread_events(stored, was, now)
     by_version = stored.drop(table.subject).sort("source_record").partition_by("last_version")
     corrected = [reread_records(records, was, now, turbine=subject) for records in by_version]

@@ -8,6 +8,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
 from windgauge.data import cadence
+from windgauge.warehouse.raw_tables import ALL_ENTRIES
 from windgauge.warehouse.sql_files import sql
 
 USUAL_STEP_S = 600.0  # for a site whose records are too few to show one
@@ -111,10 +112,10 @@ def mark_rows_stale(db: Connection, version: int, *, only_new: bool = False) -> 
 
 
 def mark_logged_months_stale(db: Connection, condition: str, value: object) -> None:
-    """The months that hold a stop which meets an SQL condition, or one that it corrects."""
+    """The months that hold a stop which meets an SQL condition, or which such an entry corrects."""
     db.execute(
         "UPDATE meta.months SET rules = NULL, is_merged = false WHERE EXISTS (FROM raw.events "
-        f"SEMI JOIN (FROM raw.events WHERE {condition}) USING (turbine, start_time) "
+        f"SEMI JOIN (FROM {ALL_ENTRIES} WHERE {condition}) USING (turbine, start_time) "
         "WHERE end_time > month AND start_time < month + INTERVAL 1 MONTH)",
         [value],
     )

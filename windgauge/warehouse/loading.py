@@ -13,11 +13,18 @@ import pyarrow as pa
 
 from windgauge.data.errors import InputError
 from windgauge.readers.interpretation import Interpretation
-from windgauge.warehouse import grid, versions
+from windgauge.warehouse import earlier_logs, grid, versions
 from windgauge.warehouse.changes import Changes, changes_by
 from windgauge.warehouse.connection import Connection, reading, spare_memory, writing
 from windgauge.warehouse.corrections import number_of
-from windgauge.warehouse.raw_tables import EVENTS, RECORD_TABLES, RawTable
+from windgauge.warehouse.raw_tables import (
+    ALL_ENTRIES,
+    EVENTS,
+    LOG_ENTRIES,
+    LOG_TABLES,
+    RECORD_TABLES,
+    RawTable,
+)
 from windgauge.warehouse.versions import Version, find_versions
 
 Batch = tuple[pl.DataFrame, Interpretation | None]
@@ -79,7 +86,11 @@ def load_file(
         spare_memory(db)
         known = _same_content(db, source, digest, site_files)
         if known is None or (known.is_forgotten and again):
-            version, changes = _store(db, source, state, digest, replacing=None)
+            earlier = versions.history(db, str(file))[-1:]
+            completes_log = any(earlier_logs.lacks_categories(db, last) for last in earlier)
+            version, changes = _store(
+                db, source, state, digest, replacing=None, completes_log=completes_log
+            )
             outcome = Outcome(changes)
         else:
             version, outcome = _recognise(db, source, state, known, site_files)
@@ -120,11 +131,11 @@ def _same_content(
 
 
 def _first_subjects(source: Source) -> set[str]:
-    batch, _ = next(source.interpreted(), (None, None))
+    batch = next((batch for batch, _ in source.interpreted() if len(batch)), None)
     if batch is None:
         return set()
     table = _table_for(batch)
-    return set(batch["turbine" if table is EVENTS else table.subject].unique())
+    return set(batch["turbine" if table in LOG_TABLES else table.subject].unique())
 
 
 def _is_present(version: Version, site_files: Collection[Path] | None) -> bool:
@@ -150,6 +161,7 @@ def _recognise(
     """Follow known content to where it is now, and read it again if the options have changed."""
     name, label = str(source.path), source.path.name
     note = None
+    lacks_categories = earlier_logs.lacks_categories(db, known)
     if known.source_file != name:
         is_last = known.number == find_versions(db, "source_file = ?", known.source_file)[-1].number
         has_history = bool(find_versions(db, "source_file = ?", name))
@@ -162,18 +174,29 @@ def _recognise(
     if known.is_forgotten:
         note = f"{label}: it was forgotten, so it stays out. `ingest --again FILE` loads it."
         return known, Outcome(note=note)
-    is_read_otherwise = known.reading != state.reading
+    is_read_otherwise = known.reading != state.reading or lacks_categories
     is_copy = known.source_file != name and _is_in_place(known, site_files)
     if is_copy or not (is_read_otherwise or known.is_migrated):
         return known, Outcome(note=note)
-    version, changes = _store(db, source, state, known.digest, replacing=known)
+    version, changes = _store(
+        db, source, state, known.digest, replacing=known, completes_log=lacks_categories
+    )
     return version, Outcome(changes if is_read_otherwise else None)
 
 
 def _store(
-    db: Connection, source: Source, state: FileState, digest: str, *, replacing: Version | None
+    db: Connection,
+    source: Source,
+    state: FileState,
+    digest: str,
+    *,
+    replacing: Version | None,
+    completes_log: bool,
 ) -> tuple[Version, Changes]:
-    """Add a version. One that is `replacing` an earlier reading takes that one's precedence."""
+    """Add a version. One that is `replacing` an earlier reading takes that one's precedence.
+
+    With `completes_log`, the file's stops that were stored without categories get this version's.
+    """
     name = str(source.path)
     previous = next(reversed(versions.history(db, name)), None)
     [(number,)] = db.sql("SELECT coalesce(max(version), 0) + 1 FROM raw.versions").fetchall()
@@ -191,6 +214,8 @@ def _store(
     )
     version = versions.describe(db, find_versions(db, "version = ?", number)[0])
     changes = changes_by(db, version)
+    if completes_log:
+        earlier_logs.complete(db, version)
     if previous:
         versions.fold_repeats(db, previous, version)
     grid.mark_rows_stale(db, number, only_new=_only_extends(db, previous, version))
@@ -237,10 +262,10 @@ def _insert(db: Connection, source: Source, version: int) -> tuple[int, list[str
     for batch, interpretation in _read_ahead(source.interpreted()):
         is_empty = False
         table = _table_for(batch)
-        if table is EVENTS:
+        if table in LOG_TABLES:
             columns = (
                 "batch.* EXCLUDE turbine, turbine AS logged_as, coalesce((SELECT min(turbine) "
-                "FROM raw.events WHERE logged_as = batch.turbine), turbine) AS turbine"
+                f"FROM {ALL_ENTRIES} WHERE logged_as = batch.turbine), turbine) AS turbine"
             )
         else:
             columns = "*"
@@ -262,7 +287,7 @@ def _insert(db: Connection, source: Source, version: int) -> tuple[int, list[str
 
 def _table_for(batch: pl.DataFrame) -> RawTable:
     if EVENTS.time in batch:
-        return EVENTS
+        return LOG_ENTRIES if "is_stop" in batch else EVENTS
     return next(table for table in RECORD_TABLES if table.subject in batch)
 
 

@@ -21,7 +21,13 @@ class RawTable:
 SCADA = RawTable("raw.scada", "turbine", "time", (*MEASURES, *FLAGS))
 WEATHER_RECORDS = RawTable("raw.weather", "source", "time", WEATHER)
 STATION_RECORDS = RawTable("raw.observations", "station", "time", OBSERVATIONS)
-EVENTS = RawTable("raw.events", "logged_as", "start_time", ("end_time", "message"))
+EVENTS = RawTable(
+    "raw.events", "logged_as", "start_time", ("end_time", "message", "code", "category")
+)
+LOG_ENTRIES = RawTable("raw.log_entries", "logged_as", "start_time", (*EVENTS.signals, "is_stop"))
 
 RECORD_TABLES = (SCADA, WEATHER_RECORDS, STATION_RECORDS)
-RAW_TABLES = (*RECORD_TABLES, EVENTS)
+LOG_TABLES = (EVENTS, LOG_ENTRIES)
+RAW_TABLES = (*RECORD_TABLES, *LOG_TABLES)
+# Every entry of the status logs, to stand in a FROM clause.
+ALL_ENTRIES = "(FROM raw.events UNION ALL BY NAME FROM raw.log_entries)"

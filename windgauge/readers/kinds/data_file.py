@@ -13,6 +13,7 @@ from windgauge.readers.headings.naming import Spellings
 from windgauge.readers.headings.vocabulary import vocabulary
 from windgauge.readers.interpretation import Interpretation
 from windgauge.readers.kinds.events import Events
+from windgauge.readers.kinds.list_values import is_turbine_list, list_refusal
 from windgauge.readers.kinds.log_columns import log_columns
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.tabular.opening import tables_in
@@ -70,9 +71,13 @@ class DataFile(ABC):
 
     def readers(self) -> Iterator[Records | Events]:
         """One for each table that can be loaded. If there is none, the first one's lack refuses."""
-        refusals = []
+        refusals: list[InputError] = []
         has_reader = False
         for table in self.tables():
+            if "turbines" in self.SECTIONS and is_turbine_list(table):
+                refusals.append(list_refusal(table))
+                self.ignored.append(table.label)
+                continue
             reader = self._log_of(table, is_sure=True) or self.records_of(table)
             reader = reader or self._log_of(table, is_sure=False)
             if reader:
@@ -110,10 +115,11 @@ class DataFile(ABC):
         return iter(())
 
     def interpreted(self) -> Iterator[tuple[pl.DataFrame, Interpretation | None]]:
-        """Each batch of records, and then each status log, with how it was read."""
+        """Each batch of records, and then each log's stops and other entries, with its reading."""
         for batch in self.batches():
             yield batch, self.interpretation
         yield from zip(self.events, self.events_interpretations, strict=True)
+        yield from zip((log.others for log in self.logs), self.events_interpretations, strict=True)
 
     def batches(self) -> Iterator[pl.DataFrame]:
         """The records of every table, a batch at a time. Each call reads the file afresh."""

@@ -4,8 +4,10 @@ import re
 
 import polars as pl
 
+from windgauge.data.errors import listed
 from windgauge.readers.headings.column import Column
 from windgauge.readers.headings.naming import name_from
+from windgauge.readers.kinds.log_codes import categories_in
 from windgauge.readers.kinds.log_columns import LogColumns
 from windgauge.readers.kinds.log_stops import SPAN, stops_among
 from windgauge.readers.tabular.table import Table
@@ -18,8 +20,12 @@ SCHEMA = pl.Schema(
         "start_time": pl.Datetime("us", "UTC"),
         "end_time": pl.Datetime("us", "UTC"),
         "message": pl.String(),
+        "code": pl.String(),
+        "category": pl.String(),
     }
 )
+OTHERS_SCHEMA = pl.Schema({**SCHEMA, "is_stop": pl.Boolean()})
+LABELS_NAMED = 5
 # A duration as a clock shows it, perhaps behind its days.
 CLOCK_DURATION = (
     r"^(?:(?<days>\d+)(?: ?d[a-z]*,? ?|\.))?(?<hours>\d+):(?<minutes>\d\d)(?::(?<seconds>\d\d))?"
@@ -45,12 +51,13 @@ class Events:
         self._power = power
         self.warnings: list[str] = []
         self.spans = pl.DataFrame(schema=SCHEMA).select(SPAN)  # of all its entries
+        self.others = pl.DataFrame(schema=OTHERS_SCHEMA)  # no stops, or stops with no end yet
         self.how = ""  # its stops were told from its other entries
         also = columns.end[0] if len(columns.end) == len(columns.start) == 1 else None
         self.timeline = Timeline(table, columns.start, also=also)
 
     def read(self) -> pl.DataFrame:
-        """The stops, in `SCHEMA`. Harmless entries, and those with no end yet, are only counted."""
+        """The stops, in `SCHEMA`. Harmless entries, and those with no end yet, go to `others`."""
         table = self.table
         indices = [column.index for column in self.columns.used]
         parts = [self._rows(cells) for cells in table.cells(indices, counted=True)]
@@ -58,16 +65,21 @@ class Events:
             return pl.DataFrame(schema=SCHEMA)
         rows = pl.concat(parts)
         self.warnings += table.conclude(len(rows)) + self.timeline.zone_warnings()
-        table.require_legible(rows["message"].drop_nulls().unique())
-        table.require_legible(rows["category"].drop_nulls().unique())
-        entries = self._entries(rows)
+        for name in ("message", "severity", "code"):
+            table.require_legible(rows[name].drop_nulls().unique())
+        entries = self._entries(rows.with_columns(category=self._categories(rows)))
         self.spans = entries.select(SPAN).drop_nulls()
         verdicts = stops_among(entries, table, self.columns, self._power)
         self.how = verdicts.how
-        stops = entries.filter(verdicts.is_stop)
+        entries = entries.with_columns(is_stop=verdicts.is_stop)
         if self.columns.is_of_states:
-            stops = stops.with_columns(message=pl.coalesce("message", "category"))
-        events = stops.drop_nulls("end_time").select(SCHEMA.names()).cast(SCHEMA)
+            state = pl.coalesce("message", "severity", "category_label")
+            entries = entries.with_columns(message=state)
+        entries = entries.select(OTHERS_SCHEMA.names()).cast(OTHERS_SCHEMA)
+        is_ended_stop = pl.col("is_stop") & pl.col("end_time").is_not_null()
+        stops = entries.filter("is_stop")
+        events = entries.filter(is_ended_stop).drop("is_stop")
+        self.others = entries.filter(~is_ended_stop)
 
         clauses = [f"{len(events):,} entries mark records as not normal, {verdicts.how}"]
         if len(entries) > len(stops):
@@ -77,6 +89,25 @@ class Events:
         self.warnings += table.notes
         self.warnings.append(f"{table.label} was read as a status log. {'; '.join(clauses)}.")
         return events
+
+    def _categories(self, rows: pl.DataFrame) -> pl.Series:
+        """Each row's IEC category. Labels that name none are noted."""
+        table = self.table
+        column = self.columns.category
+        labels = rows["category_label"]
+        if column is None:
+            return labels
+        categories = categories_in(labels, column)
+        unknown = labels.filter(categories.is_null()).drop_nulls()
+        unknown = unknown.filter(~unknown.str.to_lowercase().is_in(table.words.words["missing"]))
+        if len(unknown):
+            named = listed(map(repr, unknown.unique(maintain_order=True)), most=LABELS_NAMED)
+            table.notes.append(
+                f"{table.label}: {column.heading!r} has {named}, which IEC 61400-26 does not "
+                f"name, so {len(unknown):,} of its rows have no category. To give them one, "
+                "write the standard's name, such as Forced outage."
+            )
+        return categories
 
     def _entries(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Each entry with its end, which in a log of states or of edges is a later row's time."""
@@ -91,7 +122,7 @@ class Events:
             return raised.unique(
                 ["turbine", "message", "end_time"], keep="first", maintain_order=True
             )
-        state = pl.struct("category", "message")
+        state = pl.struct("severity", "message", "category_label")
         changes = rows.filter(state.ne_missing(state.shift()).over("turbine"))
         return changes.with_columns(end_time=START.shift(-1).over("turbine"))
 
@@ -112,9 +143,11 @@ class Events:
                 "turbine": turbine,
                 "start_time": start,
                 "end_time": end,
-                "category": _text(cells, columns.category),
+                "severity": _text(cells, columns.severity),
                 "message": _text(cells, columns.message),
                 "edge": _text(cells, columns.edge),
+                "code": _text(cells, columns.code).replace("", None),
+                "category_label": _text(cells, columns.category).replace("", None),
             }
         )
         is_span = (end >= start).fill_null(False) | (is_open & start.is_not_null())

@@ -2,20 +2,35 @@
 
 import numpy as np
 
+from windgauge.data import columns
 from windgauge.data.errors import InputError, listed
 from windgauge.readers.cures import Choice, Setting
+from windgauge.readers.headings.column import TOLD
+from windgauge.readers.kinds.life_columns import has_life, with_life_columns
 from windgauge.readers.tabular import suggestions
 from windgauge.readers.tabular.table import Table
+from windgauge.readers.time.time_columns import has_time_of_day, time_columns
 
 # In UTM, an easting has six digits, and a northing seven wherever it is over 9° from the equator.
 EASTINGS_M = (100_000, 900_000)
 NORTHINGS_M = (1_000_000, 10_000_000)
 WIDEST_FARM_M = 200_000
-POSITIONS = {"x_m", "y_m", "latitude", "longitude"}
+POSITIONS = set(columns.POSITIONS)
+MOST_LIVES = 3  # rows for each name, on average; a table with more is of events or records
+
+
+class TurbineListError(InputError):
+    """The file is a list of turbines, which is no fault in a folder of exports."""
+
+
+def list_refusal(table: Table) -> TurbineListError:
+    """For a list that was given as an export."""
+    return TurbineListError(f"{table.label} is a turbine list. {table.cures.place_for('turbines')}")
 
 
 def fits(table: Table) -> bool:
     """Whether it has names and no times. Unheaded names and UTM positions are found on the way."""
+    table.recognised = with_life_columns(table)
     if "time" in table.names_found:
         return False
     if not table.names_found & POSITIONS:
@@ -24,6 +39,53 @@ def fits(table: Table) -> bool:
     if "turbine" not in table.names_found and has_positions:
         _find_names(table)
     return "turbine" in table.names_found and (has_positions or not table.header.is_numbered)
+
+
+def is_turbine_list(table: Table) -> bool:
+    """Whether a table among the exports is a list, although it may have dates.
+
+    A log or an export may also carry a rating, a position or a commissioning date in each row.
+    """
+    as_export = table.recognised
+    table.recognised = with_life_columns(table)
+    try:
+        return _has_a_row_per_life(table) and not _has_times_of_its_own(table)
+    finally:
+        table.recognised = as_export
+
+
+def _has_a_row_per_life(table: Table) -> bool:
+    is_of_lives = has_life(table.recognised)
+    if not (is_of_lives or table.names_found & {*columns.TURBINE_FACTS}):
+        return False
+    most_rows = MOST_LIVES if is_of_lives else 1
+    names = (
+        table.probe.text(column.index).drop_nulls()
+        for column in table.recognised
+        if column.name == "turbine"
+    )
+    return any(0 < len(cells) <= most_rows * cells.n_unique() for cells in names)
+
+
+def _has_times_of_its_own(table: Table) -> bool:
+    """Whether its other dates are those of records or of events, and not a warranty's or so."""
+    found = table.names_found
+    edges = [column for column in table.recognised if column.name in ("start", "end")]
+    times = [*time_columns(table), *edges]
+    if "time" in found or any(column.rank == TOLD for column in times):
+        return True
+    if not times:
+        return False
+    if found & {"power_kw", "wind_speed_ms"} or any(
+        has_time_of_day(table, column.index) for column in times
+    ):
+        return True
+    if found & {"end", "duration"}:
+        has_plain_edges = any(not column.unknown for column in edges)
+        if has_plain_edges and "message" in found:
+            return True
+        return not (has_life(table.recognised) or found & POSITIONS)
+    return "message" in found and not (has_life(table.recognised) or found & POSITIONS)
 
 
 def _find_utm(table: Table) -> None:

@@ -1,6 +1,8 @@
 """Which of a log's entries stop the turbine: as told, by their words, or by its power."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import polars as pl
 
@@ -10,6 +12,7 @@ from windgauge.readers.headings.composition import ideas_in
 from windgauge.readers.kinds.log_columns import LogColumns, is_switch
 from windgauge.readers.tabular.table import Table
 from windgauge.readers.values import states
+from windgauge.readers.values.iec_categories import names_calm_winds
 
 SPAN = ("turbine", "start_time", "end_time")
 # Of the records that lie within an entry: those with power, idle in wind, and idle in a calm.
@@ -28,6 +31,10 @@ SHORT_LIST = 10  # fewer entries than this are a list of stops that someone wrot
 MOST_UNSETTLED = 0.5  # of the entries that are left to the power
 LABELS_SHOWN = 8
 EVERYTHING = "all"
+# Partial performance counts as a stop, as a derating does: its records are not normal.
+NO_STOPS = ("full_performance", "information_unavailable")
+# Under any other category, the category outranks a message that speaks of light wind.
+MAY_BE_CALM = ("out_of_environmental_specification", "technical_standby", "full_performance")
 
 
 class PowerNeededError(InputError):
@@ -45,24 +52,53 @@ class Verdicts:
 def stops_among(
     entries: pl.DataFrame, table: Table, columns: LogColumns, power: pl.DataFrame | None
 ) -> Verdicts:
-    """`entries` have `SPAN`, `category` and `message`.
+    """`entries` have `SPAN`, `severity`, `message`, `category` and its `category_label`.
 
     `power` has `SPAN` and `COUNTS` for the entries that the site has been asked about. It is None
     where there is no site to ask.
     """
     told = _as_told(entries, table)
-    if told is not None:
-        return Verdicts(told, "as told")
-    by_category = _by_category(entries, table, columns)
-    if by_category is not None and not (columns.is_of_states and by_category.null_count()):
-        return Verdicts(by_category.fill_null(True), "by their category")
-    label = pl.coalesce("message", "category", pl.lit(""))
-    if columns.category and not _is_text(entries["category"]) and not _is_text(entries["message"]):
-        label = pl.coalesce("category", "message", pl.lit(""))
+    if told is None and columns.is_own_frame:
+        return Verdicts(pl.repeat(True, len(entries), eager=True), "as a list of stops")
+    if told is None:
+        verdicts = _by_evidence(entries, table, columns, power)
+    else:
+        verdicts = Verdicts(told, "as told")
+    return replace(verdicts, is_stop=verdicts.is_stop & ~_are_calms(entries, table))
+
+
+def _by_evidence(
+    entries: pl.DataFrame, table: Table, columns: LogColumns, power: pl.DataFrame | None
+) -> Verdicts:
+    """A severity says it, or else an IEC category, or else the message and the power."""
+    by_severity = _by_severity(entries, table, columns)
+    if by_severity is not None and not (columns.is_of_states and by_severity.null_count()):
+        return Verdicts(by_severity.fill_null(True), "by their category")
+    by_category = _by_category(entries)
+    if not by_category.null_count():
+        return Verdicts(by_category, "by their category")
+    entries = entries.with_columns(by_category=by_category)
+    rest = _by_messages(entries, table, columns, power, by_severity)
+    if not by_category.count():
+        return rest
+    return Verdicts(by_category.fill_null(rest.is_stop), f"by their category, or else {rest.how}")
+
+
+def _by_messages(
+    entries: pl.DataFrame,
+    table: Table,
+    columns: LogColumns,
+    power: pl.DataFrame | None,
+    by_severity: pl.Series | None,
+) -> Verdicts:
+    label = pl.coalesce("message", "severity", pl.lit(""))
+    if columns.severity and not _is_text(entries["severity"]) and not _is_text(entries["message"]):
+        label = pl.coalesce("severity", "message", pl.lit(""))
     entries = entries.with_columns(label=label)
     by_words = _by_words(entries, table, columns).fill_null(
-        by_category if by_category is not None else pl.Series([None], dtype=pl.Boolean)
+        by_severity if by_severity is not None else pl.Series([None], dtype=pl.Boolean)
     )
+    by_words = entries["by_category"].fill_null(by_words)
     entries = entries.with_columns(by_words=by_words)
     if _is_list_of_stops(entries, table, columns):
         return Verdicts(by_words.fill_null(True), "as a list of stops")
@@ -86,7 +122,8 @@ def _as_told(entries: pl.DataFrame, table: Table) -> pl.Series | None:
 
     def is_among(labels: list[str]) -> pl.Expr:
         # The option's labels are apart by commas, so a label's own commas are left out.
-        text = pl.col("category", "message").str.to_lowercase().str.replace_all(",", "")
+        text = pl.col("severity", "message", "category_label", "category")
+        text = text.str.to_lowercase().str.replace_all(",", "")
         return pl.any_horizontal(text.is_in(labels).fill_null(False))
 
     is_stop = is_among(stops) if stops and stops != [EVERYTHING] else pl.lit(True)
@@ -96,27 +133,51 @@ def _as_told(entries: pl.DataFrame, table: Table) -> pl.Series | None:
     return entries.with_columns(is_stop=is_stop & ~is_among(running))["is_stop"]
 
 
+def _are_calms(entries: pl.DataFrame, table: Table) -> pl.Series:
+    """The entries that only say that the wind is too light, unless the user calls them stops."""
+    named = {label.casefold() for label in table.options.stops}
+
+    def among(name: str, is_calm: Callable[[str], bool]) -> pl.Expr:
+        labels = entries[name].drop_nulls().unique()
+        calms = [label for label in labels if label.casefold().replace(",", "") not in named]
+        return pl.col(name).is_in(list(filter(is_calm, calms))).fill_null(False)
+
+    says_calm = partial(states.says_calm, words=table.words)
+    has_words = pl.col("message").str.contains(r"\p{L}{2}").fill_null(False)
+    by_words = among("message", says_calm) | (~has_words & among("severity", says_calm))
+    is_calm = by_words | among("category_label", names_calm_winds)
+    may_be_calm = pl.col("category").is_in(MAY_BE_CALM).fill_null(True)
+    return entries.select(is_calm & may_be_calm).to_series()
+
+
+def _by_category(entries: pl.DataFrame) -> pl.Series:
+    """By the IEC category, and null where an entry has none."""
+    return ~entries["category"].is_in(NO_STOPS)
+
+
 def _verdicts(labels: pl.Series, table: Table) -> pl.Series:
     return ~states.are_normal(labels, table.words)
 
 
-def _by_category(entries: pl.DataFrame, table: Table, columns: LogColumns) -> pl.Series | None:
-    """None unless some category is understood. An entry of an unknown one is left null."""
-    if not columns.category:
+def _by_severity(entries: pl.DataFrame, table: Table, columns: LogColumns) -> pl.Series | None:
+    """None unless some severity is understood. An entry of an unknown one is left null."""
+    if not columns.severity:
         return None
-    categories = entries["category"]
-    if is_switch(table, columns.category):
-        return categories.str.to_lowercase().is_in(["1", *table.words.words["yes"]])
-    verdicts = _verdicts(categories, table)
+    severities = entries["severity"]
+    if is_switch(table, columns.severity):
+        return severities.str.to_lowercase().is_in(["1", *table.words.words["yes"]])
+    verdicts = _verdicts(severities, table)
+    if columns.category and columns.category.index == columns.severity.index:
+        verdicts = _by_category(entries).fill_null(verdicts)
     return verdicts if verdicts.count() else None
 
 
 def _by_words(entries: pl.DataFrame, table: Table, columns: LogColumns) -> pl.Series:
     """In a log of states, a code that is normal operation in one entry is so in all."""
     verdicts = _verdicts(entries["label"], table)
-    if not (columns.is_of_states and columns.category):
+    if not (columns.is_of_states and columns.severity):
         return verdicts
-    is_running_code = (~pl.col("verdict")).any().over("category") & pl.col("category").is_not_null()
+    is_running_code = (~pl.col("verdict")).any().over("severity") & pl.col("severity").is_not_null()
     extended = pl.col("verdict").fill_null(pl.when(is_running_code).then(False))
     return entries.with_columns(verdict=verdicts).select(extended).to_series()
 
@@ -125,8 +186,9 @@ def _is_list_of_stops(entries: pl.DataFrame, table: Table, columns: LogColumns) 
     """Whether it has nothing to tell its entries apart by, or calls itself a list of stops."""
     if columns.is_of_states:
         return False
-    titles = [*(column.heading for column in columns.used), *table.sheet.origin.names[:1]]
-    calls_itself = any("stop" in ideas_in(title) for title in titles) and not columns.category
+    telling = [column for column in columns.used if column.name not in ("code", "category")]
+    titles = [*(column.heading for column in telling), *table.sheet.origin.names[:1]]
+    calls_itself = any("stop" in ideas_in(title) for title in titles) and not columns.severity
     return entries["label"].n_unique() <= 1 or calls_itself or len(entries) < SHORT_LIST
 
 

@@ -10,14 +10,11 @@ from windgauge.data.errors import InputError, listed
 from windgauge.readers.cures import Refusal, Setting
 from windgauge.readers.kinds.data_file import DataFile
 from windgauge.readers.kinds.knmi import is_knmi
+from windgauge.readers.kinds.list_values import is_turbine_list, list_refusal
 from windgauge.readers.tabular import suggestions
 from windgauge.readers.tabular.records import Records
 from windgauge.readers.tabular.table import Table
 from windgauge.readers.time.time_columns import time_columns
-
-
-class TurbineListError(InputError):
-    """The file is a list of turbines, which is no fault in a folder of exports."""
 
 
 class NoPowerError(Refusal):
@@ -39,8 +36,7 @@ class ScadaFile(DataFile):
         headings = [heading for heading in table.header.headings if heading]
         names = table.names_found
         if "turbine" in names and names & {*TURBINE_FACTS} and "time" not in names:
-            cure = table.cures.place_for("turbines")
-            return TurbineListError(f"{table.label} is a turbine list. {cure}")
+            return list_refusal(table)
         if is_knmi(table):
             cure = table.cures.place_for("stations")
             return InputError(f"{table.label} is a KNMI file. {cure}")
@@ -66,6 +62,8 @@ class ScadaFile(DataFile):
         for table in self.tables():
             signals = table.names_found & {*self.SIGNALS, "not_normal"}
             if table.label not in self.ignored or not signals or not time_columns(table):
+                continue
+            if is_turbine_list(table):
                 continue
             try:
                 records = Records(table, self.SIGNALS, self.spellings)
@@ -103,7 +101,7 @@ class LogFile(ScadaFile):
         )
 
     def read(self) -> pl.DataFrame:
-        """Its stops. The last heading says that they all are, should the frame be read again."""
+        """Its stops. `stop_reason` says that they all are, should the frame be read again."""
         list(self.batches())
         return pl.concat(self.events).rename({"message": "stop_reason"})
 

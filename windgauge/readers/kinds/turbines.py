@@ -1,14 +1,16 @@
-"""Turbine lists: names, positions and ratings."""
+"""Turbine lists: names, positions, ratings and lives."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
 
-from windgauge.data.columns import TURBINE_FACTS
+from windgauge.data.columns import LIFE, TURBINE_FACTS
 from windgauge.data.errors import InputError, listed
 from windgauge.readers.headings.naming import matched
 from windgauge.readers.kinds import list_values
+from windgauge.readers.kinds.life_columns import DATES, former_names, life_dates
+from windgauge.readers.kinds.lives import Life, in_order, spelled_as_in_data
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.tabular.lists import Listing, read_list
 
@@ -24,29 +26,43 @@ SAME_POSITION_M = 0.01
 
 
 def read_turbines(path: Path, options: ReadingOptions, among: Sequence[str] = ()) -> pl.DataFrame:
-    """One row per turbine, with positions in metres wherever it gives any.
+    """One row per turbine and life, the latest last, with positions in metres if it gives any.
 
-    `turbine` is spelled as `among` the data's names, and `listed_as` as in the list.
+    `turbine` and `former_name` are spelled as `among` the data's names, `listed_as` as in the list.
     """
     listing = read_listing(path, options)
-    facts = listing.facts
-    name_columns = listing.names
-    # Of several columns of names, the one that best matches the data's, and then a unique one.
-    names = max(
-        name_columns,
-        key=lambda column: (
-            len(matched(column.drop_nulls(), among)),
-            column.n_unique() == column.count(),
-        ),
+    names = _names(listing, among)
+    dates = zip(*life_dates(listing), strict=True)
+    rows = [Life(row, *days) for row, days in enumerate(dates)]
+    lives = in_order(names.to_list(), rows, path.name)
+    as_listed = listing.facts.with_columns(turbine=names, former_name=former_names(listing))
+    turbines = as_listed[[life.row for life in lives], :].select(
+        "turbine",
+        *TURBINE_FACTS,
+        commissioned=pl.Series([life.start for life in lives], dtype=pl.Date),
+        decommissioned=pl.Series([life.end for life in lives], dtype=pl.Date),
+        former_name="former_name",
+        listed_as="turbine",
     )
-    turbines = facts.select(
-        names.replace(matched(names.drop_nulls(), among)).alias("turbine"),
-        pl.all(),
-        listed_as=names,
-    ).drop_nulls("turbine")
+    turbines = spelled_as_in_data(turbines, among, path.name)
     _check_order(turbines, path)
     _check(turbines, path)
     return turbines if turbines["x_m"].count() else _in_metres(turbines)
+
+
+def _names(listing: Listing, among: Sequence[str]) -> pl.Series:
+    """Of several columns of names, the one that best matches the data's, and then a unique one.
+
+    Where there are dates, a repowered turbine's name recurs while its serial number does not.
+    """
+    has_dates = any(listing.texts[name].count() for name in DATES)
+
+    def preference(names: pl.Series) -> tuple[int, bool]:
+        distinct = names.drop_nulls().n_unique()
+        may_recur = has_dates and distinct > 1 and names.count() <= 2 * distinct
+        return len(matched(names.drop_nulls(), among)), may_recur or distinct == len(names)
+
+    return max(listing.names, key=preference)
 
 
 def read_listing(path: Path, options: ReadingOptions) -> Listing:
@@ -60,6 +76,7 @@ def read_listing(path: Path, options: ReadingOptions) -> Listing:
         facts=TURBINE_FACTS,
         fits=list_values.fits,
         lack=list_values.lack,
+        texts=LIFE,
     )
 
 
@@ -128,7 +145,6 @@ def _check(turbines: pl.DataFrame, path: Path) -> None:
             (pl.col("rated_power_kw") < SMALL_RATING_KW)
             & (pl.col("rotor_diameter_m") > LARGE_ROTOR_M)
         ),
-        "is listed twice": pl.col("turbine").is_duplicated(),
         "has an impossible latitude or longitude; for metres use the headings x_m and y_m": (
             (pl.col("latitude").abs() > 90) | (pl.col("longitude").abs() > 360)
         ),

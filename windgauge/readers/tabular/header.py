@@ -51,15 +51,21 @@ class Header:
         return fingerprint([*filter(None, plain)], chinese)[:SIGNATURE_LENGTH]
 
 
-def find_header(head: Cells, understood: Callable[[list[str]], tuple[int, int]]) -> Header:
+def find_header(
+    head: Cells,
+    understood: Callable[[list[str]], tuple[int, int]],
+    names_column: Callable[[list[str]], int | None] = lambda _: None,
+) -> Header:
     """The best understood row of headings in `head`; between equals, the first.
 
     `understood` says how many meanings a list of headings has, and how many columns have one.
+    `names_column` says where the names stand, under the headings of a list whose rows may be all
+    words. A row that has a name there is no row of units.
     """
     best = Header(headings=[], row=0, first_data_row=len(head), preamble=[], score=(-1,))
     widths = Counter(len(cells) for cells in head[-WIDTH_ROWS:] if any(cells))
     usual_width = max(widths, key=lambda width: widths[width], default=0)
-    for row, last_row, headings in _candidates(head):
+    for row, last_row, headings in _candidates(head, names_column):
         data_rows = head[last_row + 1 : last_row + WIDTH_ROWS]
         filled_width = max(map(_filled_width, data_rows), default=0)
         while len(headings) > filled_width and not headings[-1]:
@@ -89,7 +95,9 @@ def _filled_width(cells: list[str]) -> int:
     return len(list(dropwhile(lambda cell: not cell, reversed(cells))))
 
 
-def _candidates(head: Cells) -> Iterator[tuple[int, int, list[str]]]:
+def _candidates(
+    head: Cells, names_column: Callable[[list[str]], int | None]
+) -> Iterator[tuple[int, int, list[str]]]:
     """First row, last row and headings: a row with its units, or with turbines above or below."""
     rows_of_values = 0
     for row, cells in enumerate(head):
@@ -101,10 +109,14 @@ def _candidates(head: Cells) -> Iterator[tuple[int, int, list[str]]]:
                 return
             continue
         far_row = row + DATA_WITHIN_ROWS
-        if not _has_values(head[row + 1 : far_row]) and _has_values(head[far_row:]):
+        names = names_column(cells)
+        is_title = not _has_values(head[row + 1 : far_row]) and _has_values(head[far_row:])
+        if is_title and names is None:
             continue
         next_rows = range(row + 1, min(row + 1 + NOTE_ROWS, len(head)))
         rows_below = [below for below in next_rows if any(head[below])]
+        if names is not None:
+            rows_below = [below for below in rows_below[:1] if not _has_name(head[below], names)]
 
         headings = [" ".join(cell.translate(NARROW).split()) for cell in cells]
         headings[0] = headings[0].lstrip("#% \ufeff")
@@ -124,6 +136,10 @@ def _candidates(head: Cells) -> Iterator[tuple[int, int, list[str]]]:
                 units_row = rows_below[1]
                 yield row, units_row, _joined(headings, head[units_row], WITH_NOTE)
             yield row, second_row, headings
+
+
+def _has_name(cells: list[str], index: int) -> bool:
+    return index < len(cells) and cells[index][:1].isalnum()
 
 
 def _two_level_headings(upper: list[str], lower: list[str]) -> list[str]:

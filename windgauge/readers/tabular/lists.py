@@ -29,6 +29,8 @@ class Listing:
     facts: pl.DataFrame
     names: list[pl.Series]
     units: dict[str, Unit]  # of the facts whose unit was told or stated
+    texts: pl.DataFrame
+    lines: list[int]
 
     def columns_with_units(self) -> list[Column]:
         return [replace(column, unit=self.units.get(column.name)) for column in self.columns]
@@ -42,12 +44,13 @@ def read_list(
     facts: Sequence[str],
     fits: Callable[[Table], bool],
     lack: Callable[[Table], InputError],
+    texts: Sequence[str] = (),
 ) -> Listing:
     """The first table that `fits`. If none does, `lack` refuses the first.
 
     `section` is the part of names.toml that knows its headings. `facts` are the canonical
     columns to return, null where the table lacks one. `fits` may give columns the meaning that
-    their values show.
+    their values show. `texts` are further canonical columns, which are not read as numbers.
     """
     refusals = []
     with refusing_damage(path.name):
@@ -55,16 +58,17 @@ def read_list(
             if not table.sample:
                 continue
             if fits(table):
-                return _read(table, facts)
+                return _read(table, facts, texts)
             refusals.append(lack(table))
     raise refusals[0] if refusals else InputError(f"{path.name} holds no rows. Export it again.")
 
 
-def _read(table: Table, facts: Sequence[str]) -> Listing:
+def _read(table: Table, facts: Sequence[str], texts: Sequence[str]) -> Listing:
     fact_columns = [column for column in map(table.first, facts) if column]
     name_columns = [column for column in table.recognised if column.name == "turbine"]
     table.settle_decimals(fact_columns)
-    columns = [*name_columns, *fact_columns]
+    text_columns = [column for column in map(table.first, texts) if column]
+    columns = [*name_columns, *fact_columns, *text_columns]
     parts = []
     for cells in table.cells([column.index for column in columns], counted=True):
         parts.append(cells)
@@ -74,7 +78,11 @@ def _read(table: Table, facts: Sequence[str]) -> Listing:
     if not parts:
         raise InputError(f"{table.label} holds no rows. Export it again.")
     cells = pl.concat(parts)
-    kept = [not table.is_aside(line, row) or not fact_columns for line, row in table.rows_of(cells)]
+    has_facts = any(table.probe.text(column.index).count() for column in fact_columns)
+    kept = [
+        _is_entry(table, line, row, text_columns, has_facts=has_facts)
+        for line, row in table.rows_of(cells)
+    ]
     cells = cells.filter(kept)
     values = {}
     known_units = {}
@@ -91,4 +99,18 @@ def _read(table: Table, facts: Sequence[str]) -> Listing:
     blank = pl.Series([None] * len(cells), dtype=pl.Float64)
     frame = pl.DataFrame({name: values.get(name, blank) for name in facts})
     names = [table.names(cells, column) for column in name_columns]
-    return Listing(table, columns, frame, names, known_units)
+    written = {column.name: table.names(cells, column) for column in text_columns}
+    words = pl.DataFrame({name: written.get(name, blank) for name in texts}).cast(pl.String)
+    return Listing(table, columns, frame, names, known_units, words, cells["line"].to_list())
+
+
+def _is_entry(
+    table: Table, line: int, row: dict[int, str], text_columns: list[Column], *, has_facts: bool
+) -> bool:
+    """A row of words alone is a note in a list of numbers, unless it fills a column of text."""
+    filled = [column for column in text_columns if row[column.index]]
+    if any(row[column.index] == column.heading for column in filled):
+        return False
+    if filled and not row[0].startswith(("#", "//")):
+        return True
+    return not table.is_aside(line, row) or not has_facts

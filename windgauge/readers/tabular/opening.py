@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from windgauge.data.columns import MEASURES, OBSERVATIONS, TURBINE_FACTS
+from windgauge.data.columns import LIFE, MEASURES, OBSERVATIONS, TURBINE_FACTS
 from windgauge.readers.formats.containers import Container
 from windgauge.readers.formats.sheet import Cells, Sheet
 from windgauge.readers.formats.text import TABLE_MEANINGS, TextSheet
 from windgauge.readers.guidance import Guidance
 from windgauge.readers.headings.column import Column
+from windgauge.readers.headings.lives import life_heading
 from windgauge.readers.headings.mapping import recognise
 from windgauge.readers.headings.vocabulary import TIMES, Vocabulary
 from windgauge.readers.options import ReadingOptions
@@ -61,7 +62,24 @@ def _header(head: Cells, options: ReadingOptions, words: Vocabulary) -> Header:
     def count_pinned(pinned_columns: dict[str, str], headings: list[str]) -> tuple[int, int]:
         return len(recognise(headings, words, pinned_columns, by_parts=False)), 0
 
-    header = find_header(head, lambda headings: _counts(columns_of(headings, by_parts=False)))
+    def names_column(headings: list[str]) -> int | None:
+        """In a list of lives, where a turbine that has no dates makes a row of words alone."""
+        if "turbines" not in words.sections:
+            return None
+        is_told = any(options.columns.get(name) in headings for name in LIFE)
+        if not (is_told or any(life_heading(heading, words) for heading in headings)):
+            return None
+        columns = columns_of(headings, by_parts=True)
+        if any(column.name == "time" and not column.by_parts for column in columns):
+            return None
+        return next((column.index for column in columns if column.name == "turbine"), None)
+
+    def best_header(*, by_parts: bool) -> Header:
+        return find_header(
+            head, lambda headings: _counts(columns_of(headings, by_parts=by_parts)), names_column
+        )
+
+    header = best_header(by_parts=False)
     listed = {column.name for column in columns_of(header.headings, by_parts=False)}
     if _make_a_table(listed, words):
         with_parts = _counts(columns_of(header.headings, by_parts=True))
@@ -71,7 +89,7 @@ def _header(head: Cells, options: ReadingOptions, words: Vocabulary) -> Header:
         pinned_header = find_header(head, partial(count_pinned, pinned.columns))
         if pinned.columns and pinned_header.signature == pinned.headings:
             return pinned_header
-    header = find_header(head, lambda headings: _counts(columns_of(headings, by_parts=True)))
+    header = best_header(by_parts=True)
     return numbered_header(head, header) or header
 
 

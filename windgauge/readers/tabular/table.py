@@ -104,16 +104,21 @@ class Table:
         self.adopt(column, evidence)
         return column
 
-    def treat_as_log(self) -> None:
-        """A log comes among the SCADA files, but the order of their dates is only a hint to it."""
+    def take_date_order_as_hint(self) -> None:
+        """A log or a list comes with the SCADA files, but may write its dates in another order."""
         own = self.guidance.only_for(self.file).date_order
         hint = self.pinned.date_order or self.options.date_order
         self.hints = self.hints.model_copy(update={"date_order": hint})
         self.options = self.options.model_copy(update={"date_order": own})
+        self.cures = replace(self.cures, is_own=True)
+
+    def treat_as_log(self) -> None:
+        """Its dates have an order of their own, and its cures name it as a log."""
+        self.take_date_order_as_hint()
         voice = self.cures.voice
         if voice.form == "keywords" and voice.receiver:
             voice = replace(voice, kind="log")
-        self.cures = replace(self.cures, voice=voice, is_own=True)
+        self.cures = replace(self.cures, voice=voice)
 
     def first(self, name: str) -> Column | None:
         """The preferred column with this canonical name, of those that name no turbine."""

@@ -32,11 +32,20 @@ def says_stopped(label: str, words: Vocabulary) -> bool | None:
     return None
 
 
+@lru_cache(CACHED_LABELS)
+def says_calm(label: str, words: Vocabulary) -> bool:
+    """Whether it says that the wind is too light, and no more: `No wind signal` is a fault."""
+    compared = label[:LONGEST_LABEL].replace("<", " below ").replace(">", " above ")
+    spaced = " ".join(tokens(" ".join(CASE_PIECES.findall(compared))))
+    rest, calms = _any_of("calm", words).subn(" ", spaced)
+    return bool(calms) and not _any_of("beside_calm", words).sub("", rest).strip()
+
+
 @lru_cache
 def _any_of(kind: str, words: Vocabulary) -> re.Pattern[str]:
-    """Whole words, but anywhere in a script that has no spaces."""
+    """Whole words, but anywhere in a script that has no spaces. The longest is tried first."""
     patterns = []
-    for phrase in words.words[kind]:
+    for phrase in sorted(words.words[kind], key=lambda phrase: (-len(phrase), phrase)):
         escaped = re.escape(" ".join(tokens(phrase)))
         patterns.append(escaped if EAST_ASIAN.search(phrase) else rf"\b{escaped}\b")
     return re.compile("|".join(patterns))
