@@ -50,7 +50,7 @@ class Ingested(BaseModel, frozen=True):
     rows_total: int
     turbines: int
     months_rebuilt: list[str]
-    matched_names: dict[str, str]  # the turbine list's spelling: the data's
+    matched_names: dict[str, str]  # the list's spelling, or a former name: the turbine meant
     rejected: list[Rejected]
     warnings: list[str]
 

@@ -5,6 +5,17 @@ SELECT
     *,
     row_number() OVER in_order AS life,
     if(life = 1, '-infinity', commissioned::TIMESTAMP AT TIME ZONE 'UTC') AS from_time,
-    coalesce(lead(commissioned::TIMESTAMP AT TIME ZONE 'UTC') OVER in_order, 'infinity') AS until_time
+    coalesce(lead(commissioned::TIMESTAMP AT TIME ZONE 'UTC') OVER in_order, 'infinity') AS until_time,
+    -- It is in service from the start of its first day to the end of its last.
+    coalesce(commissioned::TIMESTAMP AT TIME ZONE 'UTC', '-infinity') AS service_start,
+    least((decommissioned + 1)::TIMESTAMP AT TIME ZONE 'UTC', until_time) AS service_end
 FROM raw.lives
 WINDOW in_order AS (PARTITION BY turbine ORDER BY commissioned NULLS FIRST);
+
+-- One row per former name, as `turbine`, with the name that the turbine has now.
+CREATE OR REPLACE VIEW clean.renames AS
+SELECT former_name AS turbine, min(turbine) AS current_name
+FROM raw.lives
+-- A name that is still in the list belongs to the turbine that bears it now.
+WHERE former_name NOT IN (SELECT turbine FROM raw.lives)
+GROUP BY former_name;

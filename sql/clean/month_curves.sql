@@ -1,7 +1,8 @@
--- One row per turbine, month being built and 0.5 m/s bin: the band that power should lie in.
+-- One row per turbine, life, month being built and 0.5 m/s bin: the band that power should lie in.
 CREATE OR REPLACE TEMP TABLE month_curves AS
 SELECT
     turbine,
+    life,
     month,
     round(wind_speed_ms * 2) AS bin,
     if(getvariable('outliers') = 'sigma', avg(power_kw), median(power_kw)) AS centre_kw,
@@ -13,5 +14,5 @@ SELECT
     END AS tolerance_kw
 FROM month_faults
 WHERE fault IS NULL AND wind_speed_ms IS NOT NULL
-GROUP BY turbine, month, bin
+GROUP BY turbine, life, month, bin
 HAVING count(*) >= 6;

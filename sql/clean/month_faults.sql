@@ -2,10 +2,11 @@
 CREATE OR REPLACE TEMP TABLE month_faults AS
 WITH loaded AS (
     SELECT *, power_kw / rated_kw AS load
-    FROM month_records JOIN month_turbines USING (turbine, month)
+    FROM month_records JOIN month_turbines USING (turbine, life, month)
 ),
 farm AS (
-    SELECT time, median(load) FILTER (excluded IS NOT true) AS farm_load FROM loaded GROUP BY time
+    SELECT time, median(load) FILTER (excluded IS NOT true AND NOT is_dormant) AS farm_load
+    FROM loaded GROUP BY time
 ),
 -- Only records next to an equal or near-equal one can be in a run, and they are few.
 repeats AS (
@@ -49,6 +50,7 @@ SELECT
         WHEN power_kw IS NULL THEN 'missing'
         WHEN NOT isfinite(power_kw) OR power_kw > possible_kw OR load < -0.25 THEN 'impossible'
         WHEN duration_s < getvariable('step_s') / 2 THEN 'partial'
+        WHEN is_dormant THEN 'out_of_service'
         WHEN is_too_coarse THEN 'coarse'
         WHEN NOT is_normal THEN 'not_normal'
         WHEN state IN ('cap', 'derate', 'mode') THEN 'curtailed'

@@ -1,5 +1,5 @@
--- One row per turbine and time of the months being built, with its operating state and the analyst's
--- word on it. Faulty sensors are blanked or converted.
+-- One row per turbine and time of the months being built, with its life, its operating state and the
+-- analyst's word on it. Faulty sensors are blanked or converted.
 CREATE OR REPLACE TEMP TABLE month_records AS
 WITH surveyed AS (
     SELECT
@@ -26,9 +26,40 @@ overruled AS (
     WHERE coalesce(exclusions.turbine = timed.turbine, true)
     GROUP BY ALL
 ),
+-- Power that is made between two lives comes from the trials of the new machine.
+lives AS (
+    SELECT
+        turbine,
+        life,
+        0.002 * coalesce(rated_power_kw, 0) AS standstill_kw,
+        service_start,
+        service_end,
+        coalesce(lag(service_end) OVER in_order, '-infinity') AS from_time,
+        if(lead(life) OVER in_order IS NULL, 'infinity', service_end) AS until_time
+    FROM clean.lives
+    WINDOW in_order AS (PARTITION BY turbine ORDER BY life)
+),
+lived AS (
+    SELECT
+        timed.*,
+        coalesce(life, 1) AS life,
+        coalesce(time >= service_start AND time < service_end, true) AS in_service,
+        NOT in_service AND coalesce(power_kw <= standstill_kw, true) AS is_dormant
+    FROM month_timed AS timed
+    LEFT JOIN lives ON lives.turbine = timed.turbine AND time >= from_time AND time < until_time
+),
 marked AS (
-    SELECT * REPLACE (if(kept, NULL, state) AS state, if(kept, NULL, blanked) AS blanked)
-    FROM month_timed LEFT JOIN surveyed USING (turbine, time) LEFT JOIN overruled USING (turbine, time)
+    SELECT * REPLACE (
+        if(kept, NULL, state) AS state,
+        CASE
+            WHEN kept THEN NULL
+            -- A logger may go on writing zeros for a turbine that is not there.
+            WHEN is_dormant THEN ['wind_speed_ms', 'wind_direction_deg', 'nacelle_deg', 'vane_deg',
+                'pitch_deg', 'pressure_hpa', 'temperature_c']
+            ELSE blanked
+        END AS blanked
+    )
+    FROM lived LEFT JOIN surveyed USING (turbine, time) LEFT JOIN overruled USING (turbine, time)
 )
 SELECT
     * EXCLUDE (blanked, reading_at_0_c) REPLACE (

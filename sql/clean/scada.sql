@@ -15,7 +15,7 @@ WITH judged AS (
     FROM month_faults
     LEFT JOIN month_curves AS curves
         ON curves.turbine = month_faults.turbine AND curves.month = month_faults.month
-            AND bin = round(wind_speed_ms * 2)
+            AND curves.life = month_faults.life AND bin = round(wind_speed_ms * 2)
 ),
 offsets AS (
     SELECT

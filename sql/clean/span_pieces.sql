@@ -15,6 +15,7 @@ WITH stretches AS (
         version AS last_version,
         read_as,
         turbine,
+        coalesce(current_name, turbine) AS current_name,
         first_time,
         last_time,
         is_steady,
@@ -24,14 +25,15 @@ WITH stretches AS (
             -- A guess at the step never spreads a record over time that it may not stand for.
             ELSE least((step_s * 1e6)::BIGINT, getvariable('step_us'))
         END AS length_us
-    FROM raw.stretches
+    FROM raw.stretches LEFT JOIN clean.renames USING (turbine)
     WHERE last_time >= getvariable('month_start') - INTERVAL 1 DAY
         AND first_time < getvariable('month_end') + INTERVAL 1 DAY
         AND turbine IN (SELECT unnest(turbines) FROM raw.versions WHERE forgotten_at IS NULL)
 ),
 stated AS (
     SELECT
-        scada.* EXCLUDE (time, first_version, last_version, read_as),
+        scada.* EXCLUDE (time, first_version, last_version, read_as)
+            REPLACE (current_name AS turbine),
         precedence,
         is_steady,
         length_us,

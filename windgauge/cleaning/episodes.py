@@ -1,6 +1,6 @@
 """What the survey finds, and the search for stretches of time that the evidence favours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
@@ -54,6 +54,13 @@ class Episode:
         return (
             covered & self.schedule.covers(clock.hours_since_1970()) if self.schedule else covered
         )
+
+    def within(self, start: datetime, end: datetime) -> "Episode":
+        """Its part in a period that it overlaps, with that part's share of the lost energy."""
+        start = max(self.start, start)
+        end = min(self.end, end)
+        share = (end - start) / (self.end - self.start)
+        return replace(self, start=start, end=end, lost_mwh=self.lost_mwh and self.lost_mwh * share)
 
 
 def covered_by(episodes: list[Episode], clock: Clock) -> Mask:

@@ -12,12 +12,12 @@ from datetime import timedelta
 import numpy as np
 
 from windgauge.cleaning.episodes import Episode, favoured_stretches
+from windgauge.cleaning.frost import FROST_C, is_moist_around, lasting_thaws, lasts_as_the_frost
 from windgauge.cleaning.potential import Potential, lost_mwh
 from windgauge.cleaning.signals import Clock, FarmSignals, TurbineSignals
 from windgauge.data.arrays import Floats, Mask
 from windgauge.data.reference import month_of_year
 
-FROST_C = 1.5  # nacelle thermometers read a little warm
 THAW_C = 4.0
 TYPICAL_ICE_LOSS = 0.17  # a record speaks for ice if it has lost more than half of this
 LEAST_ICE_LOSS = 0.12
@@ -25,7 +25,7 @@ EVIDENCE_THRESHOLD = 8.0  # a log-likelihood ratio
 MOST_PER_HOUR = 2.0
 WARM_HOURS = 7 * 24  # of warm running, before and after, that give the turbine's level
 LONG_STOP_H = 6.0
-LONGEST_ICED_STOP = timedelta(days=10)
+LONGEST_SHEDDING = timedelta(days=10)  # so soon, sun and wind may clear a rotor with no thaw
 NORTHERN_WINTER = (11, 12, 1, 2, 3)
 LEAST_FLUCTUATION = 0.06  # ice comes and goes; a fault keeps its size
 LEAST_TELLING_LOAD = 0.12  # in lighter wind, small errors are large shares
@@ -160,8 +160,12 @@ def _looks_like_ice(
 def iced_stops(
     farm: FarmSignals, stops: list[list[Episode]], air_c: Floats, winter: Mask
 ) -> list[list[Episode]]:
-    """Each turbine's stops, where a long one in frost with no fault logged is likely icing."""
+    """Each turbine's stops, where a long one in frost with no fault logged is likely icing.
+
+    One that goes on for longer than `LONGEST_SHEDDING` must also last as long as the frost.
+    """
     clock = farm.clock
+    thaws = lasting_thaws(air_c, clock)
     long_steps = clock.steps_in(LONG_STOP_H)
     long_starts = [
         np.array([s.steps(clock).start for s in its if s.end - s.start >= long_steps * clock.step])
@@ -170,21 +174,17 @@ def iced_stops(
 
     def judged(number: int, stop: Episode) -> Episode:
         steps = stop.steps(clock)
-        if (
-            steps.stop - steps.start < long_steps
-            or farm.turbines[number].is_logged_stop[steps].any()
-        ):
+        turbine = farm.turbines[number]
+        if steps.stop - steps.start < long_steps or turbine.is_logged_stop[steps].any():
             return stop
         known_c = air_c[steps][np.isfinite(air_c[steps])]
         if len(known_c):
             began_in_frost = np.median(known_c[:long_steps]) < FROST_C
-            outlasts_ice = stop.end - stop.start > LONGEST_ICED_STOP
-            if (
-                began_in_frost
-                and not outlasts_ice
-                and np.mean(known_c < THAW_C) > 0.8
-                and _is_moist(known_c)
-            ):
+            if stop.end - stop.start > LONGEST_SHEDDING:
+                stayed_frozen = lasts_as_the_frost(turbine, steps, air_c, thaws, clock)
+            else:
+                stayed_frozen = bool(np.mean(known_c < THAW_C) > 0.8)
+            if began_in_frost and stayed_frozen and is_moist_around(steps.start, air_c, clock):
                 typical_c = np.median(known_c)
                 note = f" At about {typical_c:.0f} °C, with no fault logged, that is likely ice."
                 return replace(stop, kind="icing", evidence=stop.evidence + note)
@@ -201,11 +201,6 @@ def iced_stops(
         return stop
 
     return [[judged(number, stop) for stop in its] for number, its in enumerate(stops)]
-
-
-def _is_moist(air_c: Floats) -> bool:
-    """Far below freezing the air holds too little water to ice a rotor to a standstill."""
-    return bool(np.median(air_c) > -15)
 
 
 def find_shortfalls(

@@ -13,6 +13,7 @@ REASONS = {
     "missing": "no power was recorded",
     "impossible": "power that no turbine can show",
     "partial": "its finer records cover less than half of the step",
+    "out_of_service": "no power, outside the days of service that the turbine list gives",
     "coarse": "spread from a record too long to say what happened in this step",
     "not_normal": "the turbine's status says that it was not in normal operation",
     "stuck": "power repeats exactly, record after record",

@@ -1,6 +1,7 @@
 """A farm's records on an unbroken time grid, as the survey of its operating states sees them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
@@ -38,6 +39,10 @@ class Clock:
     def moment(self, step: int) -> datetime:
         return self.start + int(step) * self.step
 
+    def first_step_from(self, moment: datetime) -> int:
+        """The first step that starts at or after this moment, or `steps` if there is none."""
+        return min(max(-((self.start - moment) // self.step), 0), self.steps)
+
     def hours_since_1970(self) -> Floats:
         first_h = (self.start - datetime(1970, 1, 1, tzinfo=UTC)) / timedelta(hours=1)
         return (first_h + np.arange(self.steps) * self.step_hours).round(6)
@@ -48,8 +53,10 @@ class Clock:
         return np.asarray(days - days[0])
 
 
-def ratings_kw(power_kw: Floats, listed_kw: list[float | None], clock: Clock) -> list[float]:
-    """The power at which each turbine levels off. `power_kw` is turbine × step.
+def ratings_kw(
+    power_kw: Sequence[Floats], listed_kw: Sequence[float | None], clock: Clock
+) -> list[float]:
+    """The power at which each machine levels off. `power_kw` has a series of steps for each.
 
     An upgrade may raise a rating, and the list may give the old or the new one. So where the farm's
     usual top is a little lower, that is taken: the old rating must not look like a derate.
@@ -70,21 +77,54 @@ def ratings_kw(power_kw: Floats, listed_kw: list[float | None], clock: Clock) ->
     return ratings
 
 
+def only_during(steps: slice, series: np.ndarray) -> np.ndarray:
+    """A copy that is NaN, or False, at all other steps."""
+    kept = np.full_like(series, False if series.dtype == bool else np.nan)
+    kept[steps] = series[steps]
+    return kept
+
+
+@dataclass(frozen=True)
+class Life:
+    """One machine's time in service. A repowered turbine has several."""
+
+    steps: slice
+    # Without the days of commissioning and decommissioning, on which records may begin or end.
+    whole_days: slice
+    rated_kw: float
+
+    def overlaps(self, other: "Life") -> bool:
+        return bool(self.steps.start < other.steps.stop and other.steps.start < self.steps.stop)
+
+
 @dataclass
 class TurbineSignals:
-    """One value per step, NaN where there is none. The survey corrects these in place."""
+    """One value per step: NaN where there is none, and out of service. Corrected in place."""
 
     name: str
-    rated_kw: float
+    lives: list[Life]  # in order, and at least one
     settled_steps: int  # as the clock's
-    load: Floats  # power over `rated_kw`
+    load: Floats  # power over the rating of that life
     wind_speed_ms: Floats
     pitch_deg: Floats
     temperature_c: Floats
-    set_point: Floats  # as a share of `rated_kw`
+    set_point: Floats  # as a share of that rating
     is_logged_stop: Mask  # its status or its log says that it was not in normal operation
     is_held: Mask  # spread from a longer record, so it repeats for no fault of a sensor
     is_excluded: Mask  # by the analyst; all values are NaN there
+
+    @property
+    def rated_kw(self) -> float:
+        """Of a turbine with one life, such as `by_life` gives."""
+        [life] = self.lives
+        return life.rated_kw
+
+    @property
+    def in_service(self) -> Mask:
+        in_service = np.zeros(len(self.load), dtype=bool)
+        for life in self.lives:
+            in_service[life.steps] = True
+        return in_service
 
     @property
     def is_running(self) -> Mask:
@@ -102,6 +142,19 @@ class TurbineSignals:
 
     def series(self) -> list[np.ndarray]:
         return [value for value in vars(self).values() if isinstance(value, np.ndarray)]
+
+    def by_life(self) -> list["TurbineSignals"]:
+        """Each life as a turbine of its own, so that it gets its own curves."""
+        if len(self.lives) == 1:
+            return [self]
+        machines = []
+        for life in self.lives:
+            machine = replace(self, lives=[life])
+            for name, value in vars(self).items():
+                if isinstance(value, np.ndarray):
+                    setattr(machine, name, only_during(life.steps, value))
+            machines.append(machine)
+        return machines
 
 
 @dataclass

@@ -60,6 +60,10 @@ def _is_parked(turbine: TurbineSignals, had_wind: Mask) -> Mask:
 
 
 def find_gaps(turbine: TurbineSignals, clock: Clock, has_record: Mask) -> list[Episode]:
+    """Times with no power, on the days that the turbine was in service throughout."""
+    is_due = np.zeros(clock.steps, dtype=bool)
+    for life in turbine.lives:
+        is_due[life.whole_days] = True
     return [
         Episode(
             turbine.name,
@@ -69,6 +73,6 @@ def find_gaps(turbine: TurbineSignals, clock: Clock, has_record: Mask) -> list[E
             "none",
             "It sent no power.",
         )
-        for gap in runs_of(~has_record)
+        for gap in runs_of(is_due & ~has_record)
         if gap.stop - gap.start >= max(2, clock.steps_in(LEAST_GAP_H))
     ]

@@ -1,7 +1,8 @@
 """The survey of a farm's history: clocks first, then sensors, and then what each turbine was doing.
 
 Each step relies on those before it. Gusts must line up before neighbours can be compared, and a
-dead anemometer must be blanked before it can pass for a calm.
+dead anemometer must be blanked before it can pass for a calm. Clocks and thermometers belong
+to a turbine's place; whatever needs a power curve is judged life by life.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,7 @@ import numpy as np
 
 from windgauge.cleaning import ceilings, clocks, icing, sensors, thermometers
 from windgauge.cleaning.episodes import Episode, covered_by
+from windgauge.cleaning.lives import cut_to_service, split_by_life
 from windgauge.cleaning.modes import daily_rhythm, find_modes
 from windgauge.cleaning.potential import (
     Potential,
@@ -32,6 +34,8 @@ CALM_FARM_LOAD = 0.03
 
 def survey(farm: FarmSignals, rules: CleaningRules) -> list[Episode]:
     """All episodes of all turbines. The farm's signals are corrected in place on the way."""
+    if not farm.turbines:
+        return []
     neighbours = nearest_neighbours(farm)
     episodes = _set_clocks(farm, neighbours, rules)
     for turbine in farm.turbines:
@@ -43,11 +47,21 @@ def survey(farm: FarmSignals, rules: CleaningRules) -> list[Episode]:
     air_c = thermometers.air_temperature_c(farm)
     strays = thermometers.stray_thermometers(farm, air_c)
     episodes += thermometers.reconciled(conversions, strays, farm.clock)
-    potentials, faults = _potentials(farm, neighbours, air_c, rules)
+    episodes = [
+        part
+        for turbine in farm.turbines
+        for part in cut_to_service(_of(turbine, episodes), turbine, farm.clock)
+    ]
+    machines, neighbours = split_by_life(farm, neighbours)
+    potentials, faults = _potentials(machines, neighbours, air_c, rules)
     episodes += faults
     if rules.states:
-        episodes += _states(farm, neighbours, potentials, air_c, rules)
+        episodes += _states(machines, neighbours, potentials, air_c, rules)
     return sorted(episodes, key=lambda episode: (episode.turbine, episode.start, episode.kind))
+
+
+def _of(turbine: TurbineSignals, episodes: list[Episode]) -> list[Episode]:
+    return [episode for episode in episodes if episode.turbine == turbine.name]
 
 
 def _set_clocks(
@@ -55,8 +69,8 @@ def _set_clocks(
 ) -> list[Episode]:
     offsets = clocks.find_offsets(farm, neighbours, correct=rules.clocks)
     for turbine in farm.turbines:
-        sure = [one for one in offsets if one.turbine == turbine.name and one.action == "shifted"]
-        clocks.shift(turbine, sure, farm.clock)
+        sure = [one for one in _of(turbine, offsets) if one.action == "shifted"]
+        clocks.shift(turbine, cut_to_service(sure, turbine, farm.clock), farm.clock)
     return offsets
 
 
@@ -74,10 +88,10 @@ def _potentials(
     by_wind = []
     for turbine in farm.turbines:
         sensors.frozen_loggers(turbine, clock, stuck_hours)
-        faults += sensors.frozen_anemometer(turbine, clock, farm_load, stuck_hours)
+        frozen = sensors.frozen_anemometer(turbine, clock, farm_load, stuck_hours)
         first_guess = by_own_wind(turbine, air_c)
         too_low = sensors.low_anemometer(turbine, clock, first_guess)
-        faults += too_low
+        faults += cut_to_service(frozen + too_low, turbine, clock)
         by_wind.append(by_own_wind(turbine, air_c) if too_low else first_guess)
     free_loads = [
         free_load(turbine, expectation, is_farm_calm)
@@ -90,7 +104,8 @@ def _potentials(
         too_high = sensors.high_anemometer(turbine, clock, potential)
         if too_high:
             potential = Potential.of(by_own_wind(turbine, air_c), from_others)
-        faults += too_high + sensors.rezeroed_pitch(turbine, clock, potential)
+        rezeroed = sensors.rezeroed_pitch(turbine, clock, potential)
+        faults += cut_to_service(too_high + rezeroed, turbine, clock)
         potentials.append(potential)
     return potentials, faults
 
@@ -148,7 +163,8 @@ def _states(
         )
         is_explained |= covered_by(ice, clock)
         shortfalls = icing.find_shortfalls(turbine, clock, potential, is_explained)
-        return [*stops, *_not_mistaken_for_ice(held, ice), *modes, *ice, *shortfalls]
+        found = [*stops, *_not_mistaken_for_ice(held, ice), *modes, *ice, *shortfalls]
+        return cut_to_service(found, turbine, clock)
 
     with ThreadPoolExecutor(cores()) as pool:
         stops = icing.iced_stops(

@@ -16,6 +16,7 @@ REASON_COLOURS = {
     "valid": "#d5dde3",
     "excluded": "#332288",
     "partial": "#999933",
+    "out_of_service": "#aaaaaa",
     "coarse": "#a6761d",
     "duplicate": "#000000",
     "missing": "#555555",

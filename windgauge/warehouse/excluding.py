@@ -13,9 +13,8 @@ from windgauge.cleaning.exclusions import Exclusion, NumberedExclusion
 from windgauge.data.arrays import Mask, Times
 from windgauge.data.errors import InputError, require_known
 from windgauge.readers.headings.naming import respelled
-from windgauge.warehouse import raw
 from windgauge.warehouse.connection import Connection, frame, reading
-from windgauge.warehouse.snapshots import Snapshots
+from windgauge.warehouse.names import aliases, current_names
 
 ExclusionT = TypeVar("ExclusionT", bound=Exclusion)
 
@@ -35,7 +34,7 @@ RECORDS = """
 
 @dataclass(frozen=True)
 class Roster:
-    """A site's turbines or stations, and the turbine list's other spellings of them."""
+    """A site's turbines or stations, and the turbine list's other names for them."""
 
     names: list[str]
     aliases: dict[str, str]
@@ -43,7 +42,8 @@ class Roster:
     @classmethod
     def of(cls, path: Path) -> "Roster":
         """Also holds a station whose records are all excluded."""
-        return cls(raw.turbine_names(path), Snapshots(path).aliases())
+        with reading(path) as db:
+            return cls(current_names(db), aliases(db))
 
     def respell(self, exclusion: ExclusionT) -> ExclusionT:
         """In the data's own spelling. An unknown name stays as it is."""

@@ -21,6 +21,7 @@ from windgauge.data.reference import Reference, references_in
 from windgauge.warehouse import places
 from windgauge.warehouse.condensing import condensed
 from windgauge.warehouse.connection import Connection, frame, reading
+from windgauge.warehouse.names import aliases
 from windgauge.warehouse.sql_files import sql
 
 PERIOD = (
@@ -44,12 +45,9 @@ class Snapshots:
             return places.layout(db)
 
     def aliases(self) -> dict[str, str]:
-        """The turbine list's spellings that differ from the data's."""
+        """Former names, and the turbine list's spellings that differ from the data's."""
         with reading(self.warehouse) as db:
-            query = (
-                "SELECT listed_as, turbine FROM raw.turbines WHERE listed_as <> turbine ORDER BY 1"
-            )
-            return dict(db.sql(query).fetchall())
+            return aliases(db)
 
     def funnel(self, start: datetime | None, end: datetime | None) -> pl.DataFrame:
         """Records per turbine and reason; the valid ones have the reason 'valid'."""

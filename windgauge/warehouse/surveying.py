@@ -2,13 +2,13 @@
 
 Episodes are judged against long-run behaviour, so they cannot be found month by month. The history
 is cut into blocks of two years. Each is surveyed as a whole, with the year before it and two months
-after, whenever any of those records change. The episodes are thus a function of the records alone,
-however these arrived. Only the months whose episodes then differ are built again.
+after, whenever any of those records change. The episodes are thus a function of the records and the
+turbine list alone, however these arrived. Only the months whose episodes then differ are rebuilt.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
@@ -18,12 +18,19 @@ import polars as pl
 from windgauge.cleaning.episodes import Episode
 from windgauge.cleaning.exclusions import Exclusion
 from windgauge.cleaning.rules import CleaningRules
-from windgauge.cleaning.signals import Clock, FarmSignals, TurbineSignals, ratings_kw
+from windgauge.cleaning.signals import (
+    Clock,
+    FarmSignals,
+    Life,
+    TurbineSignals,
+    only_during,
+    ratings_kw,
+)
 from windgauge.config.options import as_moment
 from windgauge.data.arrays import Floats, fingerprint
 from windgauge.runtime.code_version import code_version
 from windgauge.warehouse import schema
-from windgauge.warehouse.connection import Connection, reading, writing
+from windgauge.warehouse.connection import Connection, frame, reading, writing
 from windgauge.warehouse.excluded_periods import respelled_exclusions
 from windgauge.warehouse.grid import TimeGrid, stored_grid
 from windgauge.warehouse.sql_files import sql
@@ -109,8 +116,9 @@ def _blocks(db: Connection, rules: CleaningRules, exclusions: Sequence[Exclusion
     ).fetchall()
     if not digests:
         return []
-    listed = db.sql("SELECT turbine, rated_power_kw, latitude FROM raw.turbines ORDER BY 1")
-    shared = fingerprint(code_version(), dict(rules), stored_grid(db), listed.fetchall())
+    latitudes = db.sql("SELECT turbine, latitude FROM raw.turbines ORDER BY 1").fetchall()
+    lives = db.sql("FROM raw.lives ORDER BY ALL").fetchall()
+    shared = fingerprint(code_version(), dict(rules), stored_grid(db), latitudes, lives)
     first = digests[0][0]
     ages = [(month.year - first.year) * 12 + month.month - first.month for month, _ in digests]
     blocks = []
@@ -175,23 +183,30 @@ def _signals(db: Connection, block: Block, exclusions: Sequence[Exclusion]) -> F
     for values in arrays.values():
         if values.dtype != bool:
             values[is_excluded] = np.nan
-    listed = dict(db.sql("SELECT turbine, rated_power_kw FROM raw.turbines").fetchall())
-    rated_kw = ratings_kw(arrays["power_kw"], [listed.get(name) for (name,) in names], clock)
+    lives = _lives(db, [name for (name,) in names], arrays["power_kw"], clock)
     turbines = []
     for row, (name,) in enumerate(names):
+        if not lives[row]:
+            continue
+        rated_kw = np.full(clock.steps, np.nan, np.float32)
+        for life in lives[row]:
+            rated_kw[life.steps] = life.rated_kw
+        is_out_of_service = np.isnan(rated_kw)
+        for values in arrays.values():
+            values[row, is_out_of_service] = False if values.dtype == bool else np.nan
         load = arrays["power_kw"][row]
-        load /= rated_kw[row]
+        load /= rated_kw
         load[(load < POSSIBLE_LOAD[0]) | (load > POSSIBLE_LOAD[1])] = np.nan
         turbines.append(
             TurbineSignals(
                 name=name,
-                rated_kw=rated_kw[row],
+                lives=lives[row],
                 settled_steps=clock.settled_steps,
                 load=load,
                 wind_speed_ms=arrays["wind_speed_ms"][row],
                 pitch_deg=arrays["pitch_deg"][row],
                 temperature_c=arrays["temperature_c"][row],
-                set_point=arrays["power_setpoint_kw"][row] / rated_kw[row],
+                set_point=arrays["power_setpoint_kw"][row] / rated_kw,
                 is_logged_stop=arrays["is_logged_stop"][row],
                 is_held=arrays["is_held"][row],
                 is_excluded=is_excluded[row],
@@ -206,6 +221,29 @@ def _signals(db: Connection, block: Block, exclusions: Sequence[Exclusion]) -> F
         latitude,
         {(turbine, signal): days for turbine, signal, days in constant_days},
     )
+
+
+def _lives(db: Connection, names: list[str], power_kw: Floats, clock: Clock) -> list[list[Life]]:
+    """Each turbine's lives within the clock's time. One that is not listed is always in service."""
+    surveyed = {"names": names, "start": clock.start, "end": clock.moment(clock.steps)}
+    listed = frame(db, sql("clean.survey_lives"), surveyed).rows(named=True)
+
+    def between(start: datetime, end: datetime) -> slice:
+        return slice(clock.first_step_from(start), clock.first_step_from(end))
+
+    steps = [between(life["service_start"], life["service_end"]) for life in listed]
+    powers_kw = [
+        power_kw[life["turbine_row"]]
+        if its_steps == slice(0, clock.steps)
+        else only_during(its_steps, power_kw[life["turbine_row"]])
+        for life, its_steps in zip(listed, steps, strict=True)
+    ]
+    ratings = ratings_kw(powers_kw, [life["rated_power_kw"] for life in listed], clock)
+    lives: list[list[Life]] = [[] for _ in names]
+    for life, its_steps, rated_kw in zip(listed, steps, ratings, strict=True):
+        whole_days = between(life["whole_days_start"], life["whole_days_end"])
+        lives[life["turbine_row"]].append(Life(its_steps, whole_days, rated_kw))
+    return lives
 
 
 def _turbine_by_step_arrays(
@@ -239,15 +277,6 @@ def _weather_temperature_c(db: Connection, clock: Clock) -> Floats | None:
     return np.where(is_near, np.interp(hours, known_hours, known["temperature_c"]), np.nan)
 
 
-def _within(episode: Episode, block: Block) -> Episode:
-    start = max(episode.start, block.start)
-    end = min(episode.end, block.end)
-    share = (end - start) / (episode.end - episode.start)
-    return replace(
-        episode, start=start, end=end, lost_mwh=episode.lost_mwh and episode.lost_mwh * share
-    )
-
-
 def _store(
     db: Connection, blocks: list[Block], block: Block | None, episodes: list[Episode]
 ) -> None:
@@ -268,7 +297,7 @@ def _store(
     if block:
         rows = [
             (
-                *astuple(_within(one, block))[:-1],
+                *astuple(one.within(block.start, block.end))[:-1],
                 *(astuple(one.schedule) if one.schedule else [None] * 3),
             )
             for one in episodes
