@@ -14,6 +14,12 @@ RELATIVE_TOLERANCE = 1e-4
 # Cleaning may improve, so after a load its verdicts and its northing are free to change.
 CLEANING_VERDICTS = ("valid", "reason", "state", "wind_direction_deg", "nacelle_deg")
 SURVEYED = "clean.episodes"
+FREE_COLUMNS = {
+    "clean.scada": CLEANING_VERDICTS,
+    # A log is read again for what a release did not keep of it, and so gets a new version number.
+    "raw.events": ("first_version", "last_version"),
+}
+RENUMBERED = "raw.versions"  # its rows are in the order of those numbers, so only their count holds
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -115,7 +121,7 @@ def test_ingest_loses_nothing(run, home, released):
             continue
         assert today["rows"] == released["tables"][table]["rows"], table
         for column, checksum in released["tables"][table]["checksums"].items():
-            if table != "clean.scada" or column not in CLEANING_VERDICTS:
+            if table != RENUMBERED and column not in FREE_COLUMNS.get(table, ()):
                 assert today["checksums"][column] == checksum, f"{table}.{column}"
 
 
