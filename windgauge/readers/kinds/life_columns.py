@@ -3,7 +3,7 @@
 import polars as pl
 
 from windgauge.data.columns import LIFE
-from windgauge.readers.cures import Setting
+from windgauge.data.errors import InputError
 from windgauge.readers.headings.column import TOLD, Column
 from windgauge.readers.headings.lives import life_heading
 from windgauge.readers.headings.vocabulary import USUAL, tokens
@@ -78,12 +78,11 @@ def life_dates(listing: Listing) -> tuple[list[Day | None], list[Day | None]]:
         rows = zip(listing.lines, written[column.name], days[column.name], strict=True)
         for line, cell, day in rows:
             if cell and not day:
-                ignore = table.cures.give(Setting("column", f"{column.name}="))
-                raise table.cures.ask(
+                raise InputError(
                     f"{table.label}, line {line}: {cell!r} in {column.heading!r} is no date, or "
-                    "is not in the order of the other dates.",
-                    "Write it as 2016-04-15, 2016-04 or 2016, or leave it blank. To ignore the "
-                    f"column, give {ignore}.",
+                    "is not in the order of the other dates. "
+                    "Write it as 2016-04-15, 2016-04 or 2016, or leave it blank. If the column "
+                    "holds something else, give it another heading."
                 )
     return days["commissioned"], days["decommissioned"]
 

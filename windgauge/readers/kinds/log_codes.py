@@ -39,7 +39,9 @@ def category_column(table: Table) -> Column | None:
     ]
     # A column that is headed so and holds no known category is kept, for its values to be named.
     found = found or [
-        index for index in labels if _names_the_standard(table, index) and len(labels[index])
+        index
+        for index in labels
+        if _names_the_standard(table, index) and table.probe.is_text(index)
     ]
     if not found:
         return None

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from windgauge.data.columns import MEASURES
 from windgauge.readers.headings.column import TOLD, Column
 from windgauge.readers.headings.composition import ideas_in
 from windgauge.readers.headings.vocabulary import WEAK, tokens
@@ -64,9 +65,11 @@ def log_columns(table: Table) -> LogColumns | None:
     has_measurements = bool(table.names_found & {"wind_speed_ms", "temperature_c"})
     if end:
         return None if has_measurements and not (message or severity) else columns
+    # Categories beside signals are a column of an export, which joins the records that have power.
+    is_of_categories = category is not None and not table.names_found & {*MEASURES}
     is_narrow = len(table.header.headings) <= MOST_STATE_LOG_COLUMNS
     if (
-        not (message or severity or category)
+        not (message or severity or is_of_categories)
         or not is_narrow
         or (has_measurements and not _is_filled(table, message))
     ):
