@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from tests.readers.samples import written
+from tests.readers.samples import SCADA, rows_of, written
 from windgauge import api
 from windgauge.data.errors import InputError
 from windgauge.readers.inspection import inspect_file
@@ -184,3 +184,14 @@ def test_a_commissioning_date_makes_no_list_of_a_log_or_an_export(listing, headi
     rows = [f"T{number},{row},2016-04-15,2050" for number in (1, 2)]
     file = listing(*rows, headings=f"Turbine,{headings},Commissioning date,Rated power")
     assert inspect_file(file, ReadingOptions()).kind == kind
+
+
+def test_init_takes_a_dated_list_from_the_exports_folder(windgauge, site_name, tmp_path, listing):
+    written(tmp_path / "scada.csv", rows_of(SCADA.head(300)))
+    listing("1,04/05/2016,Operating", "2,,Operating", headings="Turbine,COD,Status")
+    assert "day and month" in " ".join(
+        windgauge("init", site_name, tmp_path, "--json").json["warnings"]
+    )
+    windgauge("ingest", site_name, "--date-order", "dmy")
+    query = "SELECT commissioned::TEXT AS day FROM raw.lives WHERE turbine = 'T01'"
+    assert windgauge("sql", site_name, query, "--json").json == [{"day": "2016-05-04"}]
