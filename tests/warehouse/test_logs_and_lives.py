@@ -1,6 +1,5 @@
 """A log's entries and a list's lives, through all that can happen to their files."""
 
-import os
 import shutil
 from datetime import date
 
@@ -81,7 +80,7 @@ def test_a_log_with_no_stop_loads_moves_and_takes_a_corrected_zone(warehouse):
     before = checkpoints.clean_version(warehouse, None, None)
     load_log(warehouse, CALM, WARNING)
     assert checkpoints.clean_version(warehouse, None, None) != before
-    os.rename(warehouse.with_name("log.csv"), warehouse.with_name("moved.csv"))
+    warehouse.with_name("log.csv").rename(warehouse.with_name("moved.csv"))
     assert "has moved" in load_log(warehouse, name="moved.csv").note
     corrections.correct(warehouse, ReadingOptions(timezone="UTC+2"), ReadingOptions())
     query = "SELECT parse_filename(source_file), hour(start_time), hour(end_time)"
