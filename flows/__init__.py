@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-JOBS = ("nightly", "backfill", "ingest")  # the other flows are the analyses'
+JOBS = ("nightly", "backfill", "ingest", "ledger")  # the other flows are the analyses'
 
 
 def flow_named(key: str) -> Any:

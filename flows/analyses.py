@@ -4,6 +4,7 @@ The steps themselves, from features through the tuned searches to the answer, ar
 analysis's `steps.py`. Here each of them, and each search, becomes a Prefect task.
 """
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from prefect import Flow
@@ -13,6 +14,7 @@ from windgauge.analyses.declaration import Analysis
 from windgauge.analyses.registry import analyses
 from windgauge.config.options import Request, SiteName
 from windgauge.data.answer import Answer
+from windgauge.flows.ledger import book
 from windgauge.report.tuning import tuning_sections
 from windgauge.tasks.asking import asked_of
 from windgauge.tasks.publish import draw, log_model, publish, register
@@ -25,7 +27,7 @@ def analyse(analysis: Analysis, site: str, request: Request, *, as_challenger: b
     """The body of every analysis's flow: run its steps, keep its model, and publish its result."""
     place, request = asked_of(site, analysis, request)
     require_services()
-    with FlowRunner(place, analysis, request, subflow=flow_of) as runner:
+    with FlowRunner(place, analysis, request, subflow=flow_of, book=book) as runner:
         findings = analysis.part("steps").run(runner, request)
         run = runner.tracked_run
         if findings.model and analysis.registers_model:
@@ -34,8 +36,10 @@ def analyse(analysis: Analysis, site: str, request: Request, *, as_challenger: b
             log_model(run, findings.model)
         sections = draw(run, analysis.part("report").sections, findings.study)
         sections += runner.step("draw the tuning", tuning_sections, runner.searches)
-        result: Answer = findings.result
-        return publish(run, request, result, sections, runner.failures, findings.table)
+        result: Answer = publish(
+            run, request, replace(findings, study=None, model=None), sections, runner.failures
+        )
+        return result
 
 
 def flow_of(name: str) -> Flow[..., Answer]:

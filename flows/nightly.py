@@ -17,12 +17,14 @@ from windgauge.config.site_settings import SiteSettings
 from windgauge.data.errors import InputError
 from windgauge.flows.analyses import flow_of
 from windgauge.flows.ingest import ingest
+from windgauge.flows.ledger import book
+from windgauge.ledger.scope import Scope
 from windgauge.runtime.workspace import Site, site_names
 from windgauge.tasks import nightly as tasks
 from windgauge.tasks.abandoned import watched
 from windgauge.tasks.nightly import Job, Night, NightFailedError, SiteNight
 from windgauge.tasks.upkeep import check_champion, hold_contest
-from windgauge.warehouse import checkpoints, results
+from windgauge.warehouse import checkpoints, ledger_state, results
 
 # Scripts index a night's jobs, so these keep their places. Any other analysis follows them.
 BEFORE_CAMPAIGNS = ("controls",)
@@ -62,11 +64,27 @@ def _update_site(name: str) -> SiteNight:
 def _jobs(site: Site, settings: SiteSettings) -> list[Job]:
     """Run the site's jobs, in the order in which the night lists them."""
     others = [name for name in analyses() if name not in BEFORE_CAMPAIGNS + AFTER_CAMPAIGNS]
+    ledger_failures = _extend_ledger(site, settings)
     return [
         *_analysis_jobs(site, settings, BEFORE_CAMPAIGNS),
         *_campaign_jobs(site, settings),
         *_analysis_jobs(site, settings, [*AFTER_CAMPAIGNS, *others]),
+        *ledger_failures,
     ]
+
+
+def _extend_ledger(site: Site, settings: SiteSettings) -> list[Job]:
+    """If the site has a ledger, or needs one tonight. That is listed as a job only if it fails."""
+    is_needed = any(
+        analysis.adds_up_ledger and _tonights_request(settings, analysis)
+        for analysis in analyses().values()
+    )
+    try:
+        if is_needed or ledger_state.was_ever_whole(site.warehouse_file):
+            book(site, Scope())
+    except Exception as error:
+        return [Job(name="ledger", status="failed", summary=tasks.cause(error))]
+    return []
 
 
 def _campaign_jobs(site: Site, settings: SiteSettings) -> list[Job]:
@@ -86,7 +104,10 @@ def _analysis_jobs(site: Site, settings: SiteSettings, names: Sequence[str]) -> 
         analysis = analyses()[name]
         request = _tonights_request(settings, analysis)
         if request:
-            inputs = tasks.inputs_of(site, request, settings.nightly)
+            booked = analysis.adds_up_ledger and ledger_state.digest(
+                site.warehouse_file, *request.period()
+            )
+            inputs = tasks.inputs_of(site, request, settings.nightly, booked)
             update = UPKEEP.get(analysis.name, _repeat)
             run = partial(update, site, analysis, request)
             jobs.append(_unless_done(site, analysis.key, analysis.key, inputs, run))

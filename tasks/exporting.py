@@ -18,10 +18,10 @@ from windgauge.export.result_workbook import write_result
 from windgauge.export.workbook import MOST_ROWS
 from windgauge.readers.headings.naming import respelled
 from windgauge.runtime.files import drafting, scratch_beside, write_whole
-from windgauge.runtime.workspace import Site
+from windgauge.runtime.workspace import EVENTS_SUFFIX, Site
 from windgauge.tasks.refresh import refresh
 from windgauge.warehouse import past_runs
-from windgauge.warehouse.copying import Selection
+from windgauge.warehouse.copying import TABLES, Selection
 from windgauge.warehouse.excluding import Roster
 from windgauge.warehouse.past_runs import StoredRun
 from windgauge.warehouse.snapshots import Snapshots
@@ -68,25 +68,32 @@ def write_run(site: Site, stored: StoredRun, output: Path) -> list[str]:
     title = f"{site.name} · {analyses()[stored.run.analysis].heading}"
     with drafting(output) as draft:
         basis = report.basis | {"Credit": " ".join(report.footer)} if report else {}
-        write_result(draft, title, result_of(stored), basis, _series(site, stored))
+        write_result(draft, title, result_of(stored), basis, _further_sheets(site, stored))
     return []
 
 
 def export_records(
-    site: Site, output: Path, start: datetime | None, end: datetime | None, names: Sequence[str]
+    site: Site,
+    what: str,
+    output: Path,
+    start: datetime | None,
+    end: datetime | None,
+    names: Sequence[str],
 ) -> Exported:
-    """The clean table, valid records and others alike, as `output`'s suffix says."""
+    """The clean records, valid or not; or the ledger, or its events, as the suffix says."""
     _require_no_source(site, output)
     refresh(site)
     roster = Roster.of(site.warehouse_file)
     known = respelled(names, roster.names, roster.aliases)
     names = [known.get(name, name) for name in names]
     require_known(names, roster.names, option="--turbine")
-    of_stations = bool(site.settings().data.stations)
-    selection = Selection(site.warehouse_file, of_stations, start, end, names)
+    table = TABLES["stations" if what == "scada" and site.settings().data.stations else what]
+    selection = Selection(site.warehouse_file, table, start, end, names)
     rows = selection.count()
     suffix = output.suffix.lower()
-    if not rows:
+    if what != "scada":
+        Snapshots(site.warehouse_file).require_overlap(start, end)
+    if not rows and what != "events":
         first, last = Snapshots(site.warehouse_file).extent(None, None)
         raise InputError(
             f"No record fits. The site's run from {first:%Y-%m-%d} to {last:%Y-%m-%d}: choose "
@@ -106,7 +113,7 @@ def export_records(
                 write = records.write_csv if suffix == ".csv" else records.write_workbook
                 write(copy, draft)
     warnings = _would_be_loaded(site, output)
-    return Exported(site=site.name, what="scada", output=str(output), rows=rows, warnings=warnings)
+    return Exported(site=site.name, what=what, output=str(output), rows=rows, warnings=warnings)
 
 
 def report_file(site: Site, stored: StoredRun) -> Path:
@@ -154,13 +161,17 @@ def _outdated_warnings(site: Site, stored: StoredRun) -> list[str]:
     ]
 
 
-def _series(site: Site, stored: StoredRun) -> pl.DataFrame | None:
-    """The run's CSV, if that is a series by time. Any other holds nothing that the result lacks."""
-    file = report_file(site, stored).with_suffix(".csv")
-    if not file.is_file():
-        return None
-    table = pl.read_csv(file.read_bytes(), try_parse_dates=True, infer_schema_length=None)
-    return table if "time" in table and len(table) <= MOST_ROWS else None
+def _further_sheets(site: Site, stored: StoredRun) -> dict[str, pl.DataFrame]:
+    """The tables that lie beside the run's report, and hold more than its result does."""
+    report = report_file(site, stored)
+    sheets = {}
+    if (file := report.with_suffix(".csv")).is_file():
+        table = pl.read_csv(file.read_bytes(), try_parse_dates=True, infer_schema_length=None)
+        if "time" in table:
+            sheets["Series"] = table
+    if (file := report.with_suffix(EVENTS_SUFFIX)).is_file():
+        sheets["All events"] = pl.read_parquet(file.read_bytes())
+    return {title: table for title, table in sheets.items() if len(table) <= MOST_ROWS}
 
 
 def _require_no_source(site: Site, output: Path) -> None:

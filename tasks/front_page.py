@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 from pydantic import ValidationError
 
+from windgauge.analyses.losses.accounts import account_of
 from windgauge.analyses.losses.result import Account
 from windgauge.analyses.monitor.ledger import updated
 from windgauge.analyses.monitor.result import MonitorResult
@@ -21,6 +22,7 @@ from windgauge.runtime.workspace import Site
 from windgauge.warehouse import past_runs, results
 from windgauge.warehouse.alerts import stored_alerts
 from windgauge.warehouse.excluding import Roster
+from windgauge.warehouse.ledger_reading import Ledger
 from windgauge.warehouse.past_runs import StoredRun
 
 
@@ -107,12 +109,17 @@ def _watch(site: Site) -> Watch | None:
 
 
 def _month_of_losses(site: Site) -> MonthOfLosses | None:
-    found = past_runs.latest_month_of_losses(site.warehouse_file)
-    if not found:
-        return None
-    month, stored = found
-    account = Account.model_validate_json(stored.result)
-    return MonthOfLosses(date.fromisoformat(f"{month}-01"), account, past_run(stored))
+    """From the ledger; or at a site that has none yet, as `losses` last reported it."""
+    reported = None
+    if found := past_runs.latest_month_of_losses(site.warehouse_file):
+        month, stored = found
+        account = Account.model_validate_json(stored.result)
+        reported = MonthOfLosses(date.fromisoformat(f"{month}-01"), account, past_run(stored))
+    booked = Ledger(site.warehouse_file).latest_whole_month()
+    if booked is None:
+        return reported
+    latest = MonthOfLosses(booked[0], account_of(booked[1], None), None)
+    return reported if reported and reported.sentence() == latest.sentence() else latest
 
 
 def _campaigns(

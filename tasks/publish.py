@@ -1,5 +1,6 @@
 """Showing an analysis's result in every place."""
 
+import io
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import Any, TypeVar
@@ -8,16 +9,18 @@ import polars as pl
 
 from windgauge.analyses.declaration import Analysis
 from windgauge.analyses.registry import analyses
+from windgauge.analyses.runner import Findings
 from windgauge.cleaning.exclusions import NumberedExclusion, overlapping
 from windgauge.config.options import Request
 from windgauge.data.answer import Answer
 from windgauge.data.spreadsheet import as_csv
+from windgauge.ledger.statements import Statement
 from windgauge.report.basis import Basis, basis_section
 from windgauge.report.exclusions import exclusions_section
 from windgauge.report.page import Section, render
 from windgauge.report.site import funnel_section
 from windgauge.runtime.files import write_whole
-from windgauge.runtime.workspace import Site
+from windgauge.runtime.workspace import EVENTS_SUFFIX, Site
 from windgauge.tasks.front_page import write_front_page
 from windgauge.tasks.step import step
 from windgauge.tasks.tracked import conclude
@@ -52,16 +55,16 @@ def draw(
 def publish(
     run: TrackedRun,
     request: Request,
-    result: AnswerT,
+    findings: Findings[AnswerT],
     sections: Sequence[Section],
     warnings: list[str],
-    table: pl.DataFrame | None = None,
 ) -> AnswerT:
     """Write the report, the MLflow run and the warehouse's row: three views of one result.
 
-    A `table` to take away goes beside the report, and its path into the result's `csv`.
+    A table to take away goes beside the report, and its path into the result's `csv`.
     Returns the result with its site, report, run, warnings and exclusions filled in.
     """
+    result, table = findings.result, findings.table
     site = Site.named(run.site)
     now = datetime.now(UTC)
     report = site.reports / f"{run.analysis}-{now:%Y%m%d-%H%M%S}-{run.run_id[:6]}.html"
@@ -72,6 +75,10 @@ def publish(
         write_whole(csv_file, csv_text)
         run.log_text(csv_text, f"{run.analysis}.csv")
         whereabouts["csv"] = str(csv_file)
+    if findings.events is not None:
+        content = io.BytesIO()
+        findings.events.write_parquet(content)
+        write_whole(report.with_suffix(EVENTS_SUFFIX), content.getvalue())
 
     exclusions = overlapping(site.settings().exclusions, *request.period())
     doubts = Roster.of(site.warehouse_file).doubts(exclusions) if exclusions else []
@@ -85,7 +92,7 @@ def publish(
     credit = site.settings().data.credit
     write_whole(report, render(title, result, all_sections, credit=credit))
 
-    _record(site, run, request, result, now)
+    _record(site, run, request, result, now, findings.statements)
 
     # MLflow and Prefect come last, so that neither's failure can cost the result.
     lines = [result.sentence(), result.advice(), f"Report: {report}", *result.warnings]
@@ -117,7 +124,14 @@ def _shared_sections(
     return sections
 
 
-def _record(site: Site, run: TrackedRun, request: Request, result: Answer, now: datetime) -> None:
+def _record(
+    site: Site,
+    run: TrackedRun,
+    request: Request,
+    result: Answer,
+    now: datetime,
+    statements: Sequence[Statement],
+) -> None:
     """In the warehouse, in its Parquet copies, and on the site's front page."""
     results.record_run(
         site.warehouse_file,
@@ -130,6 +144,7 @@ def _record(site: Site, run: TrackedRun, request: Request, result: Answer, now: 
         ),
         request_json=request.model_dump_json(),
         result_json=result.model_dump_json(),
+        statements=statements,
     )
     results.copy_to_parquet(site.warehouse_file, site.results)
     write_front_page(site)

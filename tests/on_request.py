@@ -1,4 +1,4 @@
-"""Tests and further seeds that would take `make test` past its quarter of an hour."""
+"""Tests and further seeds that would take `make test` too near to its time limit."""
 
 import os
 

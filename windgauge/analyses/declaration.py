@@ -57,6 +57,7 @@ class Analysis:
     needs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     inputs: Inputs = field(default_factory=Inputs)
     nightly: Nightly = Nightly.IF_LISTED
+    adds_up_ledger: bool = False  # the whole farm's, so a night brings that up to date first
     title: str = ""  # of its report, where its name will not do
 
     @property

@@ -18,9 +18,12 @@ if TYPE_CHECKING:  # for their types alone: an analysis opens neither DuckDB nor
     import polars as pl
 
     from windgauge.config.options import Request
+    from windgauge.ledger.scope import Scope
+    from windgauge.ledger.statements import Statement
     from windgauge.modelling.search import Candidate, Problem, Search
     from windgauge.tracking.loader import Model
     from windgauge.tracking.runs import Data
+    from windgauge.warehouse.ledger_reading import Ledger
     from windgauge.warehouse.snapshots import Snapshots
 
 P = ParamSpec("P")
@@ -36,6 +39,8 @@ class Findings(Generic[ResultT]):
     study: object  # what the report draws from
     model: Model | None = None
     table: pl.DataFrame | None = None  # for the reader to take away, as CSV
+    events: pl.DataFrame | None = None  # all of them, where the result lists only the costliest
+    statements: Sequence[Statement] = ()  # months that count as reported once this is published
 
 
 class Runner(Protocol):
@@ -60,6 +65,9 @@ class Runner(Protocol):
 
     def analyse(self, name: str, request: Request) -> Answer:
         """Run another analysis on the same site."""
+
+    def ledger(self, scope: Scope | None = None) -> Ledger:
+        """The site's ledger, once all of it, or that part, is up to date."""
 
     def keep_features(self, table: pl.DataFrame) -> None:
         """Let analysts query what the models were trained on, as `features.ANALYSIS`."""

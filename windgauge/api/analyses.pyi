@@ -24,6 +24,7 @@ def check(
     scada: Files,
     *,
     turbines: Data | None = None,
+    weather: Files | None = None,
     exclusions: Periods = (),
     start: str | date | None = None,
     end: str | date | None = None,
@@ -34,6 +35,7 @@ def check(
 
     scada: A polars or pandas frame, or a file's path; or a list of them, which are joined.
     turbines: The turbine list, with positions and ratings.
+    weather: A mast, reanalysis or forecast.
     exclusions: Periods to leave out or keep, with the keys of [[exclusions]] in site.toml.
     start: First day used (UTC).
     end: First day no longer used (UTC).
@@ -205,6 +207,7 @@ def monitor(
     scada: Files,
     *,
     turbines: Data | None = None,
+    weather: Files | None = None,
     exclusions: Periods = (),
     loss_pct: float = 5,
     start: str | date | None = None,
@@ -216,6 +219,7 @@ def monitor(
 
     scada: A polars or pandas frame, or a file's path; or a list of them, which are joined.
     turbines: The turbine list, with positions and ratings.
+    weather: A mast, reanalysis or forecast.
     exclusions: Periods to leave out or keep, with the keys of [[exclusions]] in site.toml.
     loss_pct: The loss to catch quickly, in percent. Under half of it is let pass.
     start: First day watched. The time before is the reference; else its first half.

@@ -79,7 +79,7 @@ def _run(analysis: Analysis, options: dict[str, Any], given: Mapping[str, Any]) 
     periods = checked_periods(given.get("exclusions", ()))
     data = {reader: given.get(name) for name, reader in READERS.items()}
     with loaded_with(data, given.get(analysis.inputs.listing), periods) as warehouse:
-        findings = run_here(warehouse, analysis, request)
+        findings = run_here(warehouse, analysis, request, periods)
     result = showing(periods, request, findings.result)
     if not given.get("csv") or findings.table is None:
         return result

@@ -13,17 +13,28 @@ from threadpoolctl import threadpool_limits
 from windgauge.analyses.declaration import Analysis
 from windgauge.analyses.registry import analyses
 from windgauge.analyses.runner import Findings, P, Runner, T
+from windgauge.cleaning.exclusions import Exclusion
 from windgauge.config.options import Request
 from windgauge.data.answer import Answer
+from windgauge.ledger.scope import Scope
+from windgauge.ledger.steps import update
 from windgauge.modelling.search import Candidate, Problem, Search, run_search
 from windgauge.runtime.cores import cores
 from windgauge.warehouse.asking import put_to
+from windgauge.warehouse.ledger_reading import Ledger
+from windgauge.warehouse.ledger_state import is_current
+from windgauge.warehouse.ledger_store import LedgerStore
 from windgauge.warehouse.snapshots import Snapshots
 
 
-def run_here(warehouse: Path, analysis: Analysis, request: Request) -> Findings[Answer]:
-    """Put the request to this warehouse, and run the analysis's steps on it."""
-    runner: Runner = LocalRunner(Snapshots(warehouse))
+def run_here(
+    warehouse: Path, analysis: Analysis, request: Request, exclusions: Sequence[Exclusion] = ()
+) -> Findings[Answer]:
+    """Put the request to this warehouse, and run the analysis's steps on it.
+
+    `exclusions` are those that its records were cleaned under.
+    """
+    runner: Runner = LocalRunner(Snapshots(warehouse), exclusions)
     request = put_to(warehouse, analysis, request)
     findings: Findings[Answer] = analysis.part("steps").run(runner, request)
     warnings = findings.result.warnings + runner.data.corrections(*request.period())
@@ -33,8 +44,9 @@ def run_here(warehouse: Path, analysis: Analysis, request: Request) -> Findings[
 class LocalRunner:
     """The `analyses.runner.Runner` of the Python API."""
 
-    def __init__(self, data: Snapshots) -> None:
+    def __init__(self, data: Snapshots, exclusions: Sequence[Exclusion] = ()) -> None:
         self.data = data
+        self._exclusions = exclusions
         self.site_name: str | None = None
 
     def step(
@@ -53,7 +65,15 @@ class LocalRunner:
 
     def analyse(self, name: str, request: Request) -> Answer:
         """Run another analysis on the same data."""
-        return run_here(self.data.warehouse, analyses()[name], request).result
+        return run_here(self.data.warehouse, analyses()[name], request, self._exclusions).result
+
+    def ledger(self, scope: Scope | None = None) -> Ledger:
+        """Book that part of the ledger, unless an earlier step has."""
+        scope = scope or Scope()
+        if not is_current(self.data.warehouse, self._exclusions, scope):
+            store = LedgerStore(self.data.warehouse, self._exclusions)
+            update(self, store, store.plan(), scope)
+        return Ledger(self.data.warehouse)
 
     def keep_features(self, table: pl.DataFrame) -> None:
         """The warehouse lasts for this call only, so nobody could query them."""

@@ -81,7 +81,12 @@ def sql(
     """Run a read-only query on the site's warehouse."""
     open_workspace(home)
     from windgauge.cli.tables import print_rows
-    from windgauge.warehouse.query import run_query
+    from windgauge.warehouse.query import reads_the_ledger, run_query
 
-    names, rows = run_query(Site.existing(site).warehouse_file, query)
+    place = Site.existing(site)
+    if reads_the_ledger(query):
+        from windgauge.cli.running import bring_ledger_up_to_date
+
+        bring_ledger_up_to_date(place)
+    names, rows = run_query(place.warehouse_file, query)
     print_rows(names, rows, as_json=as_json, as_csv=as_csv)

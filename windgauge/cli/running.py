@@ -8,6 +8,7 @@ from typing import Any
 
 from windgauge.flows import flow_named
 from windgauge.runtime.importing import importing
+from windgauge.runtime.site_use import in_use
 from windgauge.runtime.workspace import Site
 
 
@@ -36,3 +37,17 @@ def require_usable(site: str) -> list[str]:
     from windgauge.warehouse.snapshots import Snapshots
 
     return Snapshots(place.warehouse_file).turbine_names()
+
+
+def bring_ledger_up_to_date(site: Site) -> None:
+    """A server is started only if there is something to book."""
+    from windgauge.ledger.scope import Scope
+    from windgauge.tasks.refresh import refresh
+    from windgauge.warehouse.ledger_state import is_current
+
+    with in_use(site):
+        refresh(site)
+        is_done = is_current(site.warehouse_file, site.settings().exclusions, Scope())
+    if not is_done:
+        with flows("ledger") as (ledger,):
+            ledger(site.name)

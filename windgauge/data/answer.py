@@ -22,6 +22,13 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
+def with_error(value: float, error: float) -> str:
+    """Such as "12.3 ± 0.8". The error has the value's decimals, and at least one digit."""
+    shown = amount(value)
+    rounded = f"{error:,.{len(shown.partition('.')[2])}f}"
+    return f"{shown} ± {rounded if float(rounded.replace(',', '')) else f'{error:.1g}'}"
+
+
 def span(interval: Interval, form: str = "+.2f") -> str:
     """An interval in words, such as "-0.10 to +1.25". `form` is each end's format."""
     low, high = (f"{end:{form}}" if math.isfinite(end) else UNKNOWN for end in interval)

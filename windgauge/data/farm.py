@@ -1,6 +1,7 @@
 """A farm's records as time × turbine arrays."""
 
 from dataclasses import dataclass, fields, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Any, Self
 
@@ -28,6 +29,11 @@ class PowerMatrix:
             if isinstance(value, np.ndarray):
                 selected[field.name] = value[rows]
         return replace(self, **selected)
+
+    def between(self, start: datetime, end: datetime) -> slice:
+        """The rows from that UTC moment until the other."""
+        edges = [np.datetime64(moment.replace(tzinfo=None)) for moment in (start, end)]
+        return slice(*np.searchsorted(self.time, edges))
 
     @cached_property
     def fingerprint(self) -> str:

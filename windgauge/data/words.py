@@ -32,6 +32,7 @@ MODELS = {
     "record_kernel": "smooth regression",
     "ridge": "ridge regression",
     "sector_curves": "power curves by direction",
+    "sector_hour_curves": "power curves by direction and time of day",
     "small_network": "neural network",
     "sparse_gp": "sparse Gaussian process",
     "sparse_gp_calibrated": "sparse Gaussian process, on calibrated angles",

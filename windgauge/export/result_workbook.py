@@ -16,9 +16,13 @@ SAMPLE_ROWS = 200
 
 
 def write_result(
-    path: Path, title: str, result: Answer, basis: Mapping[str, str], series: pl.DataFrame | None
+    path: Path,
+    title: str,
+    result: Answer,
+    basis: Mapping[str, str],
+    further: Mapping[str, pl.DataFrame],
 ) -> None:
-    """`basis` is what the report says that it rests on, and `series` any table by time."""
+    """`basis` is what the report says that it rests on, and `further` tables by title."""
     summary = [("Report", title), ("Answer", result.sentence())]
     if result.advice():
         summary.append(("What to do", result.advice()))
@@ -34,9 +38,9 @@ def write_result(
             headings = list(dict.fromkeys(heading for record in records for heading in record))
             rows = [[record.get(heading) for heading in headings] for record in records]
             book.add_table(name, headings, rows, rows[:SAMPLE_ROWS])
-        if series is not None:
-            headings = [key_heading(name) for name in series.columns]
-            book.add_table("Series", headings, series.iter_rows(), series.head(SAMPLE_ROWS).rows())
+        for name, table in further.items():
+            headings = [key_heading(column) for column in table.columns]
+            book.add_table(name, headings, table.iter_rows(), table.head(SAMPLE_ROWS).rows())
 
 
 def _place(table: tuple[str, object]) -> tuple[bool, bool]:

@@ -45,6 +45,19 @@ class Family:
     scorer: Callable[[Sequence[Split], int], Scorer] | None = None  # from the folds and a seed
 
 
+def _sector_curves(*, by_time_of_day: bool) -> Family:
+    return Family(
+        build=lambda params, seed, rows: SectorCurves(**params, by_time_of_day=by_time_of_day),
+        space={
+            "bins": IntDistribution(10, 80, log=True),
+            "sectors": IntDistribution(8, 120, log=True),
+            "prior_records": FloatDistribution(1, 100, log=True),
+        },
+        first={"bins": 30, "sectors": 48, "prior_records": 5.0},
+        screening_share=None,  # a sample would not fill its cells, and more trials gain nothing
+    )
+
+
 def _linear(params: Params, seed: int, rows: int) -> Regressor:
     model: Regressor = LinearRegression()
     return model
@@ -83,16 +96,8 @@ SHARED_FAMILIES: dict[str, Family] = {
         },
         first={"n_neighbors": 25, "weights": "uniform", "p": 2},
     ),
-    "sector_curves": Family(
-        build=lambda params, seed, rows: SectorCurves(**params),
-        space={
-            "bins": IntDistribution(10, 80, log=True),
-            "sectors": IntDistribution(8, 120, log=True),
-            "prior_records": FloatDistribution(1, 100, log=True),
-        },
-        first={"bins": 30, "sectors": 48, "prior_records": 5.0},
-        screening_share=None,  # a sample would not fill its cells, and more trials gain nothing
-    ),
+    "sector_curves": _sector_curves(by_time_of_day=False),
+    "sector_hour_curves": _sector_curves(by_time_of_day=True),
     "lightgbm": Family(
         build=boosted,
         space=TREE_SPACE,

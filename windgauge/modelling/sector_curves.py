@@ -1,20 +1,21 @@
 """Power from any of several drivers, such as neighbours' powers, with a correction by direction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from windgauge.data.arrays import Floats
+from windgauge.data.arrays import Floats, Ints
 from windgauge.physics.power_curve import load_sensitivity
 
-FEWEST_BIN_RECORDS = 3
-FEWEST_RECORDS = 30  # of a driver, for it to count
+MIN_BIN_RECORDS = 3
+MIN_RECORDS = 30  # of a driver, for it to count
+DAY_SECTORS = 12  # the time of day is corrected for in steps of two hours
 TINY = 1e-9
 
 
 @dataclass(frozen=True)
-class _Curve:
+class Curve:
     """Straight lines between the means of equal bins, and level beyond the ends."""
 
     driver: Floats
@@ -24,7 +25,7 @@ class _Curve:
     def of(cls, driver: Floats, power: Floats, bins: int) -> Self:
         bin_of_record = ((driver - driver.min()) * bins / (np.ptp(driver) + TINY)).astype(int)
         counts = np.bincount(bin_of_record)
-        is_filled = counts >= min(FEWEST_BIN_RECORDS, counts.max())
+        is_filled = counts >= min(MIN_BIN_RECORDS, counts.max())
         return cls(
             np.bincount(bin_of_record, driver)[is_filled] / counts[is_filled],
             np.bincount(bin_of_record, power)[is_filled] / counts[is_filled],
@@ -35,12 +36,47 @@ class _Curve:
 
 
 @dataclass(frozen=True)
+class _Places:
+    """Where each record lies on a circle of sectors: after which edge, and how far to the next.
+
+    An unknown angle lies past the circle, where the shift is always zero. A stop hides the
+    direction, so the records that lack one while running say nothing of those that lack one then.
+    """
+
+    sectors: int
+    edge: Ints
+    fraction: Floats
+
+    @classmethod
+    def of(cls, angle_deg: Floats, sectors: int) -> Self:
+        place = np.nan_to_num(angle_deg % 360 * (sectors / 360), nan=sectors + 2)
+        edge = place.astype(int)
+        return cls(sectors, edge, place - edge)
+
+    def at(self, rows: Ints) -> Self:
+        return replace(self, edge=self.edge[rows], fraction=self.fraction[rows])
+
+    def sums(self, values: Floats) -> Floats:
+        """At each sector's edge, to which a record adds by how near it is."""
+        size = self.sectors + 4
+        sums = np.bincount(self.edge, values * (1 - self.fraction), size)
+        sums += np.bincount(self.edge + 1, values * self.fraction, size)
+        sums[0] = sums[self.sectors] = sums[0] + sums[self.sectors]
+        sums[self.sectors + 1 :] = 0
+        return np.asarray(sums, dtype=float)
+
+    def between(self, shifts: Floats) -> Floats:
+        """Each record's value, from those at the edges on either side of it."""
+        return np.asarray(shifts[self.edge] + self.fraction * np.diff(shifts)[self.edge])
+
+
+@dataclass(frozen=True)
 class _Driver:
-    """One driver's curve, its shift at each sector's edge, and its weight."""
+    """One driver's curve, its shifts around each circle, and its weight."""
 
     column: int
-    curve: _Curve
-    shifts: Floats
+    curve: Curve
+    shifts: list[Floats]
     weight: float
 
 
@@ -51,83 +87,95 @@ class SectorCurves:
     that by direction, most at part load; the shift is shrunk as if `prior_records` showed none. The
     drivers that are there are averaged with weights of 1 / (mean squared error)². An average is
     too level, so a last curve takes it to the power.
+
+    With `by_time_of_day`, the second feature is the time of day as an angle, 15° to the hour. It
+    gets a shift of the same kind, since the air is more stable by night.
     """
 
-    def __init__(self, bins: int = 30, sectors: int = 48, prior_records: float = 5) -> None:
+    def __init__(
+        self,
+        bins: int = 30,
+        sectors: int = 48,
+        prior_records: float = 5,
+        *,
+        by_time_of_day: bool = False,
+    ) -> None:
         self.bins = bins
         self.sectors = sectors
         self.prior_records = prior_records
+        self.by_time_of_day = by_time_of_day
 
     def fit(self, features: Floats, power: Floats) -> Self:
-        """Learn `power` (records,) from `features` (records, 1 + drivers)."""
+        """Learn `power` (records,) from `features` (records, angles + drivers)."""
         self._top = max(float(power.max()), TINY)
         self._mean = float(power.mean())
-        place = self._place(features[:, 0])
+        circles = self._circles(features)
         self._drivers = []
-        for column in range(1, features.shape[1]):
-            is_known = np.isfinite(features[:, column])
-            if is_known.sum() >= min(FEWEST_RECORDS, len(power)):
-                rows = features[is_known, column], power[is_known], place[is_known]
-                self._drivers.append(self._fitted(column, *rows))
+        for column in range(len(circles), features.shape[1]):
+            rows = np.flatnonzero(np.isfinite(features[:, column]))
+            if len(rows) >= min(MIN_RECORDS, len(power)):
+                places = [circle.at(rows) for circle in circles]
+                self._drivers.append(
+                    self._fitted(column, features[rows, column], power[rows], places)
+                )
         self._sharpening = None
         if len(self._drivers) > 1:
-            blend = self._blend(features)
+            blend = self._blend(self.by_driver(features))
             is_known = np.isfinite(blend)
-            self._sharpening = _Curve.of(blend[is_known], power[is_known], self.bins)
+            self._sharpening = Curve.of(blend[is_known], power[is_known], self.bins)
         return self
 
     def predict(self, features: Floats) -> Floats:
         """The power, or its mean where no driver is there."""
-        return np.nan_to_num(self.where_known(features), nan=self._mean)
+        return np.nan_to_num(self.combined(self.by_driver(features)), nan=self._mean)
 
-    def where_known(self, features: Floats) -> Floats:
-        """The power, or NaN where no driver is there."""
-        blend = self._blend(features)
-        return self._sharpening(blend) if self._sharpening else blend
+    def by_driver(self, features: Floats) -> Floats:
+        """The power by each driver alone, of shape (records, drivers); NaN where it is absent."""
+        circles = self._circles(features)
+        estimates = np.full((len(features), len(self._drivers)), np.nan, order="F")
+        for number, driver in enumerate(self._drivers):
+            expected = driver.curve(features[:, driver.column])
+            shift = sum(map(_Places.between, circles, driver.shifts))
+            estimates[:, number] = expected + shift * self._sensitivity(expected)
+        estimates[np.isnan(features[:, [driver.column for driver in self._drivers]])] = np.nan
+        return estimates
 
-    def _fitted(self, column: int, driver: Floats, power: Floats, place: Floats) -> _Driver:
-        curve = _Curve.of(driver, power, self.bins)
+    def combined(self, estimates: Floats) -> Floats:
+        """The power from what `by_driver` gave, or NaN where no driver is there."""
+        blend = self._blend(estimates)
+        if self._sharpening is None:
+            return blend
+        return np.where(np.isnan(blend), np.nan, self._sharpening(blend))
+
+    def shares(self, estimates: Floats) -> Floats:
+        """Each driver's share in each record's average. They sum to one, if any is there."""
+        weights = np.isfinite(estimates) * np.array([driver.weight for driver in self._drivers])
+        return np.asarray(weights / weights.sum(axis=1, keepdims=True).clip(TINY))
+
+    def _fitted(self, column: int, driver: Floats, power: Floats, places: list[_Places]) -> _Driver:
+        curve = Curve.of(driver, power, self.bins)
         expected = curve(driver)
         sensitivity = self._sensitivity(expected)
         prior = self.prior_records * sensitivity.mean() + TINY
-        shifts = self._by_sector(place, power - expected) / (
-            self._by_sector(place, sensitivity) + prior
-        )
-        left = power - expected - self._at(place, shifts) * sensitivity
-        relative_error = np.mean((left / self._top) ** 2)
+        residual = power - expected
+        shifts = []
+        for place in places:
+            shifts.append(place.sums(residual) / (place.sums(sensitivity) + prior))
+            residual = residual - place.between(shifts[-1]) * sensitivity
+        relative_error = np.mean((residual / self._top) ** 2)
         return _Driver(column, curve, shifts, weight=float((relative_error + TINY) ** -2))
 
-    def _blend(self, features: Floats) -> Floats:
-        place = self._place(features[:, 0])
-        weighted = np.zeros(len(features))
-        weights = np.zeros(len(features))
-        for driver in self._drivers:
-            is_known = np.isfinite(features[:, driver.column])
-            expected = driver.curve(features[is_known, driver.column])
-            expected += self._at(place[is_known], driver.shifts) * self._sensitivity(expected)
-            weighted[is_known] += driver.weight * expected
-            weights[is_known] += driver.weight
-        return np.asarray(weighted / np.where(weights > 0, weights, np.nan))
+    def _blend(self, estimates: Floats) -> Floats:
+        weights = np.array([driver.weight for driver in self._drivers])
+        is_known = np.isfinite(estimates)
+        total = is_known @ weights
+        return np.asarray(
+            np.where(is_known, estimates, 0) @ weights / np.where(total > 0, total, np.nan)
+        )
 
     def _sensitivity(self, expected: Floats) -> Floats:
         return self._top * load_sensitivity(expected / self._top)
 
-    def _place(self, direction_deg: Floats) -> Floats:
-        """In sectors from north. An unknown direction gets a place of its own, past the circle."""
-        place = np.nan_to_num(direction_deg % 360 * (self.sectors / 360), nan=self.sectors + 2)
-        return np.asarray(place, dtype=float)
-
-    def _by_sector(self, place: Floats, values: Floats) -> Floats:
-        """Sums at each sector's edge, to which a record adds by how near it is."""
-        before = place.astype(int)
-        nearness = place - before
-        size = self.sectors + 4
-        sums = np.bincount(before, values * (1 - nearness), size)
-        sums += np.bincount(before + 1, values * nearness, size)
-        sums[0] = sums[self.sectors] = sums[0] + sums[self.sectors]
-        return np.asarray(sums, dtype=float)
-
-    @staticmethod
-    def _at(place: Floats, shifts: Floats) -> Floats:
-        before = place.astype(int)
-        return np.asarray(shifts[before] + (place - before) * (shifts[before + 1] - shifts[before]))
+    def _circles(self, features: Floats) -> list[_Places]:
+        sectors = [self.sectors, DAY_SECTORS] if self.by_time_of_day else [self.sectors]
+        return [_Places.of(features[:, column], count) for column, count in enumerate(sectors)]

@@ -70,7 +70,9 @@ def _age(site: SiteState) -> str:
 
 def _lost(site: SiteState) -> Link | str:
     if site.losses:
-        return Link(site.losses.sentence(), _folder(site) + site.losses.run.address)
+        run = site.losses.run
+        sentence = site.losses.sentence()
+        return Link(sentence, _folder(site) + run.address) if run else sentence
     return "Not booked yet" if site.has_turbines else ""
 
 

@@ -55,11 +55,11 @@ class Campaign:
 
 @dataclass(frozen=True)
 class MonthOfLosses:
-    """The latest whole month that `losses` has booked."""
+    """The ledger's latest whole month. `run` is the last of `losses` that gave these figures."""
 
     month: date
     account: Account
-    run: PastRun
+    run: PastRun | None
 
     def sentence(self) -> str:
         lost = f"{amount(self.account.lost_mwh)} MWh ({percent(self.account.lost_pct)})"

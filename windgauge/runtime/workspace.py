@@ -9,6 +9,8 @@ from windgauge.config.options import SITE_NAME
 from windgauge.config.site_settings import SiteSettings, read_settings
 from windgauge.data.errors import InputError, listed
 
+EVENTS_SUFFIX = ".events.parquet"  # of the file beside a report that has all its events
+
 
 def home() -> Path:
     """The workspace's folder: WINDGAUGE_HOME, or else `~/windgauge-home`."""

@@ -27,12 +27,6 @@ RECORDS = """records AS NOT MATERIALIZED (
     FROM clean.scada WHERE time >= $start AND time < $end
 )"""
 
-TURBINES = """
-SELECT turbine,
-    coalesce(max(time) FILTER (power_kw IS NOT NULL) + $step, $site_start) AS heard_until
-FROM clean.scada GROUP BY ALL ORDER BY turbine
-"""
-
 # A kept record has lost its state, or has the value that was to be blanked. The join is by day,
 # or else each record would be compared with each of its turbine's episodes.
 EPISODES = f"""
@@ -163,18 +157,17 @@ def condensed(db: Connection, start: datetime | None, end: datetime | None) -> H
     slices = of_period(SLICES, slice_us=slice_length // timedelta(microseconds=1))
     if slices.is_empty():
         return None
-    turbines = frame(db, TURBINES, {"step": step, "site_start": site_start})
+    names = frame(db, "SELECT DISTINCT turbine FROM clean.scada ORDER BY 1")["turbine"].to_list()
     hours_per_record = max(step / timedelta(hours=1), 1)
     return History(
         start=start,
         end=end,
-        site_end=site_end,
         step=step,
         slice_length=slice_length,
-        turbines=turbines,
+        names=names,
         episodes=of_period(EPISODES),
         compasses=of_period(COMPASSES),
         slices=slices,
-        sample=of_period(SAMPLE, size=min(math.ceil(SAMPLED_IN_ALL / len(turbines)), MOST_SAMPLED)),
+        sample=of_period(SAMPLE, size=min(math.ceil(SAMPLED_IN_ALL / len(names)), MOST_SAMPLED)),
         weeks=of_period(WEEKS, least_hours=LEAST_SHARED_HOURS / hours_per_record),
     )

@@ -1,5 +1,6 @@
 """Users' own SQL: it reads the warehouse and nothing else."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,14 @@ from windgauge.data.errors import InputError
 from windgauge.warehouse.connection import reading_apart
 
 QUERY_WORDS = (b"PIVOT", b"SELECT", b"FROM", b"WITH")
+LEDGER_TABLES = re.compile(
+    r'(?i)\bfeatures"?\s*\.\s*"?(ledger(_records|_notes)?|events|spells|turbines|potentials)\b'
+)
+
+
+def reads_the_ledger(query: str) -> bool:
+    """Whether it names one of the ledger's tables, which then have to be up to date."""
+    return bool(LEDGER_TABLES.search(query))
 
 
 def run_query(path: Path, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:

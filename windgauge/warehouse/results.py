@@ -1,6 +1,7 @@
 """What each run found, and how fresh the data are."""
 
 import io
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -9,8 +10,10 @@ import polars as pl
 from pydantic import BaseModel
 
 from windgauge.data.errors import MachineError
+from windgauge.ledger.statements import Statement
 from windgauge.runtime.files import write_whole
 from windgauge.warehouse.connection import reading, writing
+from windgauge.warehouse.statements import add_statements
 
 RESULT_TABLES = ("runs", "alerts", "controls", "uplift", "curves", "losses", "energy_yield")
 
@@ -53,13 +56,21 @@ def holdings(path: Path) -> Holdings:
         return Holdings(**facts.pl().row(0, named=True))
 
 
-def record_run(path: Path, run: Run, *, request_json: str, result_json: str) -> None:
-    """Add the run to `results.runs`, with what was asked and what was answered."""
+def record_run(
+    path: Path,
+    run: Run,
+    *,
+    request_json: str,
+    result_json: str,
+    statements: Sequence[Statement] = (),
+) -> None:
+    """Add the run to `results.runs`, with what was asked and what was answered and reported."""
     with writing(path) as db:
         db.execute(
             "INSERT OR REPLACE INTO results.runs VALUES (?, ?, ?, ?, ?, ?, ?)",
             [*dict(run).values(), request_json, result_json],
         )
+        add_statements(db, statements)
 
 
 def copy_to_parquet(path: Path, folder: Path) -> None:

@@ -16,13 +16,13 @@ from windgauge.data.arrays import Floats, Times
 from windgauge.data.columns import MEASURES
 from windgauge.data.errors import InputError
 from windgauge.data.farm import Operation, PowerMatrix
-from windgauge.data.production import Production
 from windgauge.data.reference import Reference, references_in
+from windgauge.ledger.statements import Reported
 from windgauge.warehouse import places
 from windgauge.warehouse.condensing import condensed
 from windgauge.warehouse.connection import Connection, frame, reading
 from windgauge.warehouse.names import aliases
-from windgauge.warehouse.sql_files import sql
+from windgauge.warehouse.statements import reported
 
 PERIOD = (
     "time >= coalesce($start::TIMESTAMPTZ, '-infinity') "
@@ -67,6 +67,13 @@ class Snapshots:
             if first is None:
                 raise _no_data(db)
         return first, last
+
+    def require_overlap(self, start: datetime | None, end: datetime | None) -> None:
+        """Refuse a period that lies wholly before or after the turbines' records."""
+        with reading(self.warehouse) as db:
+            first, last = frame(db, "SELECT min(time), max(time) FROM clean.scada").row(0)
+            if first is None or (start and start > last) or (end and end <= first):
+                raise _no_data(db)
 
     def loaded_files(self) -> list[Path]:
         """Every file that the site has ever read."""
@@ -128,12 +135,11 @@ class Snapshots:
         return hours.sort("station", "time")
 
     def stoppages(self, start: datetime | None, end: datetime | None) -> pl.DataFrame:
-        """The records of turbines that were down or held back."""
+        """The records of turbines that were down or held back, and so cast no usual wake."""
         with reading(self.warehouse) as db:
             return frame(
                 db,
-                "SELECT time, turbine, greatest(power_kw, 0) AS power_kw, reason, state "
-                f"FROM clean.scada WHERE {PERIOD} "
+                f"SELECT time, turbine FROM clean.scada WHERE {PERIOD} "
                 "AND reason IN ('downtime', 'not_normal', 'curtailed', 'icing')",
                 params={"start": start, "end": end},
             )
@@ -152,14 +158,9 @@ class Snapshots:
             time, names, signals = _matrices(db, "features.operation", start, end)
         return Operation(time, names, layout=self.layout(), **signals)
 
-    def production(self, start: datetime | None, end: datetime | None) -> Production:
-        """Every step from the period's first record to its last, with or without a record."""
-        with reading(self.warehouse) as db:
-            time, names, signals = _matrices(db, f"({sql('features.production')})", start, end)
-            [(step_s,)] = db.sql("SELECT step_s FROM meta.grid").fetchall()
-            log = frame(db, "FROM clean.events ORDER BY ALL")
-        step = np.timedelta64(round(step_s), "s")
-        return Production.on_every_step(time, step, names, signals, self.layout(), log)
+    def reported(self) -> Reported:
+        """The months that `losses` has reported."""
+        return reported(self.warehouse)
 
     def references(self) -> list[Reference]:
         """The site's sources of weather, the longest first."""

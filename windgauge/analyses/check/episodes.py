@@ -1,4 +1,4 @@
-"""The episodes of a period, each in one piece: the survey's, the northing's, and silences."""
+"""The episodes of a period, each in one piece: the survey's and the northing's."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
@@ -8,7 +8,6 @@ import polars as pl
 from windgauge.analyses.check.history import History
 from windgauge.analyses.check.result import Action
 
-LEAST_SILENCE = timedelta(days=1)  # a turbine's export may well end some hours before the others'
 LARGE_OFFSET_DEG = 10  # terrain and wakes turn the wind by less than this
 SAME_OFFSET_DEG = 3  # a wind direction that is derived from the nacelle's follows it this closely
 MOST_COMPASS_STEPS = 6  # a compass with more is one finding, and not one for each
@@ -25,12 +24,17 @@ class Episode:
     end: datetime
     action: Action
     evidence: str
-    lost_mwh: float | None = None
     signal: str | None = None
     value: float | None = None  # a clock's lead (minutes), a ceiling (kW) or an offset (degrees)
     records: int = 0  # that the cleaning would set aside or blank
     kept: int = 0  # how many of those an analyst kept
     is_silent: bool = False
+    # The rest are the ledger's.
+    event_id: str | None = None
+    hours: float | None = None  # that it booked, which leaves out the breaks in a spell
+    lost_mwh: float | None = None
+    error_mwh: float | None = None
+    weak_source: str | None = None
 
     @property
     def length(self) -> timedelta:
@@ -39,32 +43,15 @@ class Episode:
 
 def episodes_of(history: History) -> list[Episode]:
     """All that overlap the period, whole."""
-    silences = _silences(history)
-    silent_since = {silence.turbine: silence.start for silence in silences}
-    episodes = [*silences, *_compass_offsets(history.compasses)]
-    for episode in _surveyed(history.episodes):
-        since = silent_since.get(episode.turbine)
-        is_in_silence = episode.kind == "gap" and since is not None and episode.end > since
-        if not is_in_silence:
-            episodes.append(episode)
+    episodes = [*_compass_offsets(history.compasses), *_surveyed(history.episodes)]
     return [one for one in episodes if one.end > history.start and one.start < history.end]
-
-
-def _silences(history: History) -> list[Episode]:
-    """From the records, since a survey knows nothing of a turbine that fell silent years ago."""
-    evidence = "It has sent no power since, up to the end of the site's data."
-    return [
-        Episode(turbine, "gap", heard_until, history.site_end, "none", evidence, is_silent=True)
-        for turbine, heard_until in history.turbines.iter_rows()
-        if history.site_end - heard_until >= max(LEAST_SILENCE, 2 * history.step)
-    ]
 
 
 def _surveyed(rows: pl.DataFrame) -> list[Episode]:
     """The rows of clean.episodes, joined where the edge of a survey's block cut one in two."""
     episodes: list[Episode] = []
     position_by_end: dict[tuple[object, ...], int] = {}
-    for row in rows.fill_nan(None).iter_rows(named=True):
+    for row in rows.drop("lost_mwh").fill_nan(None).iter_rows(named=True):
         episode = Episode(
             start=row["start_time"],
             end=row["end_time"],
@@ -86,12 +73,10 @@ def _surveyed(rows: pl.DataFrame) -> list[Episode]:
 
 def _joined(earlier: Episode, later: Episode) -> Episode:
     """With the evidence of the longer part."""
-    losses_mwh = [part.lost_mwh for part in (earlier, later) if part.lost_mwh is not None]
     return replace(
         max(earlier, later, key=lambda part: part.length),
         start=earlier.start,
         end=later.end,
-        lost_mwh=sum(losses_mwh) if losses_mwh else None,
         records=earlier.records + later.records,
         kept=earlier.kept + later.kept,
     )

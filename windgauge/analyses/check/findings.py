@@ -16,8 +16,11 @@ from windgauge.analyses.check.result import (
     ShortEpisodes,
     duration_text,
 )
+from windgauge.analyses.check.spells import with_the_ledgers
 from windgauge.cleaning.exclusions import moment_text
-from windgauge.data.answer import amount
+from windgauge.data.answer import with_error
+from windgauge.ledger.extract import Extract
+from windgauge.ledger.terms import KNOWN_LOSSES, weak_basis
 
 # An episode this long is listed by itself. What costs energy is looked up in logs, so is listed
 # sooner; and a clock or a compass misleads however briefly it is off.
@@ -35,12 +38,13 @@ class Study:
 
     result: CheckResult
     history: History
+    extract: Extract
     site: str | None
 
 
-def study_of(history: History, site: str | None) -> Study:
+def study_of(history: History, extract: Extract, site: str | None) -> Study:
     """`site` is the name that the commands take, or None where there is no site."""
-    episodes = episodes_of(history)
+    episodes = with_the_ledgers(episodes_of(history), extract)
     findings = [_finding(episode, site) for episode in episodes if _is_listed(episode)]
     findings.sort(key=rank)
     records = history.slices["records"]
@@ -50,12 +54,13 @@ def study_of(history: History, site: str | None) -> Study:
         end=history.end,
         turbines=history.names,
         valid_pct=100 * float(valid.sum()) / float(records.sum()),
-        lost_mwh=_lost_mwh_by_kind(episodes, history),
+        lost_mwh=_lost_mwh_by_kind(extract),
         silent={finding.turbine: finding.start for finding in findings if finding.is_silent},
         findings=findings,
         short_episodes=_summed([episode for episode in episodes if not _is_listed(episode)]),
+        warnings=[*extract.cautions(), *extract.zeros_warnings()],
     )
-    return Study(result, history, site)
+    return Study(result, history, extract, site)
 
 
 def rank(finding: Finding) -> tuple[int, float]:
@@ -97,7 +102,8 @@ def _finding(episode: Episode, site: str | None) -> Finding:
         f"{moment_text(episode.start)} UTC. {episode.evidence}"
     )
     if episode.lost_mwh:
-        message += f" About {amount(episode.lost_mwh)} MWh were lost."
+        message += f" About {with_error(episode.lost_mwh, episode.error_mwh or 0)} MWh were lost"
+        message += f", going by {weak_basis(episode.weak_source)}." if episode.weak_source else "."
     return Finding(
         turbine=episode.turbine,
         kind=episode.kind,
@@ -106,6 +112,9 @@ def _finding(episode: Episode, site: str | None) -> Finding:
         message=message,
         evidence=episode.evidence,
         lost_mwh=episode.lost_mwh and round(episode.lost_mwh, DECIMALS),
+        error_mwh=episode.error_mwh and round(episode.error_mwh, DECIMALS),
+        is_weak=bool(episode.weak_source),
+        event_id=episode.event_id,
         signal=episode.signal,
         ceiling_kw=episode.value if episode.kind in ("derate", "cap") else None,
         offset_minutes=episode.value if episode.kind == "clock" else None,
@@ -125,14 +134,10 @@ def _finding(episode: Episode, site: str | None) -> Finding:
     )
 
 
-def _lost_mwh_by_kind(episodes: list[Episode], history: History) -> dict[str, float]:
-    """An episode that reaches outside the period counts by its share of time within it."""
-    lost_mwh: dict[str, float] = defaultdict(float)
-    for episode in episodes:
-        if episode.lost_mwh:
-            within = min(episode.end, history.end) - max(episode.start, history.start)
-            lost_mwh[episode.kind] += episode.lost_mwh * (within / episode.length)
-    return {kind: round(lost_mwh[kind], DECIMALS) for kind in KIND_NAMES if kind in lost_mwh}
+def _lost_mwh_by_kind(extract: Extract) -> dict[str, float]:
+    sums = extract.sums.filter(pl.col("cause").is_in(KNOWN_LOSSES))
+    lost_mwh = {kind: float(sums.filter(kind=kind)["lost_mwh"].sum()) for kind in KIND_NAMES}
+    return {kind: round(mwh, DECIMALS) for kind, mwh in lost_mwh.items() if mwh > 0}
 
 
 def _summed(episodes: list[Episode]) -> list[ShortEpisodes]:
@@ -148,7 +153,9 @@ def _summed(episodes: list[Episode]) -> list[ShortEpisodes]:
                 turbine=turbine,
                 kind=kind,
                 count=len(members),
-                hours=round(sum(member.length / timedelta(hours=1) for member in members), 2),
+                hours=round(
+                    sum(one.hours or one.length / timedelta(hours=1) for one in members), 2
+                ),
                 lost_mwh=round(sum(losses_mwh), DECIMALS) if losses_mwh else None,
             )
         )

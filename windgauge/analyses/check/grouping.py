@@ -1,18 +1,13 @@
 """Findings that several turbines shared, joined into one for the page."""
 
+from collections import defaultdict
 from dataclasses import dataclass
-from datetime import timedelta
+from typing import Any
 
 from windgauge.analyses.check.findings import rank
 from windgauge.analyses.check.remedies import overruling_command
 from windgauge.analyses.check.result import CheckResult, Finding
-
-# What befalls a farm as a whole: a grid's cap, a grid's outage, and a logger's.
-SHARED_KINDS = ("cap", "stop", "gap")
-# Two turbines' findings are one event if their starts, and their ends, are this close. Each turbine
-# shows an event only once it has the wind to.
-LEAST_SLACK = timedelta(hours=3)
-SLACK_SHARE = 0.1  # of the event's length
+from windgauge.ledger.extract import Extract
 
 
 @dataclass(frozen=True)
@@ -21,44 +16,33 @@ class Event:
     finding: Finding  # the weightiest member's, with the times, loss and command of them all
 
 
-def events_of(result: CheckResult, site: str | None) -> list[Event]:
+def events_of(result: CheckResult, extract: Extract, site: str | None) -> list[Event]:
     """Ranked as findings are."""
-    groups: list[list[Finding]] = []
-    unfinished: list[list[Finding]] = []
-    for finding in sorted(result.findings, key=lambda finding: finding.start):
-        if finding.kind not in SHARED_KINDS or finding.is_silent:
-            groups.append([finding])
-            continue
-        unfinished = [group for group in unfinished if group[0].end > finding.start]
-        group = next((group for group in unfinished if _coincide(group[0], finding)), None)
-        if group is None:
-            group = []
-            groups.append(group)
-            unfinished.append(group)
-        group.append(finding)
-    events = [_event(group, result, site) for group in groups]
+    groups: dict[str | int, list[Finding]] = defaultdict(list)
+    for place, finding in enumerate(result.findings):
+        groups[finding.event_id or place].append(finding)
+    booked = {row["event_id"]: row for row in extract.whole_events.iter_rows(named=True)}
+    events = [_event(group, booked.get(str(key)), result, site) for key, group in groups.items()]
     return sorted(events, key=lambda event: rank(event.finding))
 
 
-def _coincide(first: Finding, other: Finding) -> bool:
-    slack = max(LEAST_SLACK, SLACK_SHARE * (first.end - first.start))
-    is_alike = first.kind == other.kind and first.done == other.done
-    return is_alike and other.start - first.start <= slack and abs(other.end - first.end) <= slack
-
-
-def _event(members: list[Finding], result: CheckResult, site: str | None) -> Event:
-    turbines = sorted({member.turbine for member in members})
-    if len(members) == 1:
-        return Event(turbines, members[0])
+def _event(
+    members: list[Finding], booked: dict[str, Any] | None, result: CheckResult, site: str | None
+) -> Event:
+    """The ledger's event may have further turbines, whose parts were too short to be findings."""
+    if booked is None or len(booked["turbines"]) == 1:
+        return Event([members[0].turbine], members[0])
+    turbines = booked["turbines"]
     leader = min(members, key=rank)
-    start = min(member.start for member in members)
-    end = max(member.end for member in members)
-    losses_mwh = [member.lost_mwh for member in members if member.lost_mwh is not None]
+    start, end = booked["start_time"], booked["end_time"]
+    is_counted = any(member.lost_mwh is not None for member in members)
     named = [] if len(turbines) == len(result.turbines) else turbines
     shared = {
         "start": start,
         "end": end,
-        "lost_mwh": sum(losses_mwh) if losses_mwh else None,
+        "lost_mwh": booked["lost_mwh"] if is_counted else None,
+        "error_mwh": booked["error_mwh"] if is_counted else None,
+        "is_weak": booked["is_weak"],
         "command": overruling_command(
             site, leader.action, kind=leader.kind, turbines=named, start=start, end=end
         ),

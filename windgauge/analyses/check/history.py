@@ -18,11 +18,9 @@ class History:
 
     start: datetime  # of the period that was asked for, as far as the site's data reach
     end: datetime
-    site_end: datetime
     step: timedelta
     slice_length: timedelta  # a whole number of steps
-    # One row per turbine of the site: `heard_until`, the end of its last record with power.
-    turbines: pl.DataFrame
+    names: list[str]  # of the site's turbines
     # All of clean.episodes, with how many `records` of the period each covers, and how many of
     # those are `kept` by an analyst.
     episodes: pl.DataFrame
@@ -34,10 +32,6 @@ class History:
     sample: pl.DataFrame
     # One row per turbine and `week`: its energy against its neighbours', as a `ratio` to the usual.
     weeks: pl.DataFrame
-
-    @property
-    def names(self) -> list[str]:
-        return self.turbines["turbine"].to_list()
 
     @property
     def time(self) -> Times:

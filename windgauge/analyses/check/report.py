@@ -9,9 +9,9 @@ from windgauge.analyses.check.episodes import COMPASS_NAMES, LARGE_OFFSET_DEG
 from windgauge.analyses.check.findings import Study
 from windgauge.analyses.check.grouping import Event, events_of
 from windgauge.analyses.check.history import History
-from windgauge.analyses.check.result import KIND_NAMES, CheckResult, duration_text
+from windgauge.analyses.check.result import KIND_NAMES, CheckResult, Finding, duration_text
 from windgauge.cleaning.exclusions import moment_text
-from windgauge.data.answer import amount
+from windgauge.data.answer import amount, with_error
 from windgauge.data.errors import listed
 from windgauge.data.words import counted
 from windgauge.report.page import Command, Section, Table
@@ -117,7 +117,7 @@ def _clocks(study: Study) -> Section:
 
 
 def _findings(study: Study) -> list[Section]:
-    events = events_of(study.result, study.site)
+    events = events_of(study.result, study.extract, study.site)
     if not events:
         return [Section("Findings", "Nothing lasted long enough to be listed by itself.")]
     leading = []
@@ -170,7 +170,7 @@ def _row(place: int, event: Event, result: CheckResult) -> list[object]:
         f"{name.capitalize()} for {duration_text(finding.start, finding.end)}, from "
         f"{moment_text(finding.start)} until {moment_text(finding.end)}. {evidence}"
     )
-    return [place, turbines, what, _energy(finding.lost_mwh), Command(finding.command, done)]
+    return [place, turbines, what, _cost(finding), Command(finding.command, done)]
 
 
 def _short_episodes(result: CheckResult) -> list[Section]:
@@ -194,6 +194,13 @@ def _short_episodes(result: CheckResult) -> list[Section]:
             is_method=True,
         )
     ]
+
+
+def _cost(finding: Finding) -> str:
+    if finding.lost_mwh is None:
+        return ""
+    cost = with_error(finding.lost_mwh, finding.error_mwh or 0)
+    return f"{cost}, from a weak source" if finding.is_weak else cost
 
 
 def _energy(lost_mwh: float | None) -> str:

@@ -46,6 +46,9 @@ class Finding(BaseModel, frozen=True):
     message: str  # what, when, the evidence and the cost
     evidence: str
     lost_mwh: float | None = None  # None where no energy is lost, or the data cannot say
+    error_mwh: float | None = None  # at 90 %
+    is_weak: bool = False  # the loss rests on the weather, or on less
+    event_id: str | None = None  # in features.events
     signal: str | None = None  # a faulty sensor's canonical column
     ceiling_kw: float | None = None
     offset_minutes: float | None = None  # positive for a clock that is ahead
@@ -96,8 +99,8 @@ class CheckResult(Answer, frozen=True):
             steps.append("Compare the findings with the service log; each says what was done.")
         steps.append(
             "If you know of other work or faults, leave those periods out with `windgauge exclude` "
-            "before you measure an upgrade. `windgauge losses` gives the full account of lost "
-            "energy, which also has brief stops and underperformance."
+            "before you measure an upgrade. `windgauge losses` adds up the same lost energy by "
+            "turbine and month."
         )
         return " ".join(steps)
 

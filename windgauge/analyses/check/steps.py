@@ -1,4 +1,4 @@
-"""episodes, compass offsets and condensed records → ranked findings."""
+"""the ledger, episodes, compass offsets and condensed records → ranked findings."""
 
 from windgauge.analyses.check.findings import study_of
 from windgauge.analyses.check.request import CheckRequest
@@ -8,7 +8,9 @@ from windgauge.analyses.runner import Findings, Runner
 
 def run(runner: Runner, request: CheckRequest) -> Findings[CheckResult]:
     """Say what the cleaning found in the period, and what it did about it."""
-    history = runner.step("condense the records", runner.data.history, *request.period())
+    runner.data.require_overlap(*request.period())
+    extract = runner.step("add up the ledger", runner.ledger().extract, *request.period())
+    history = runner.step("condense the records", runner.data.history, extract.start, extract.end)
     runner.track(history)
-    study = runner.step("rank the findings", study_of, history, runner.site_name)
+    study = runner.step("rank the findings", study_of, history, extract, runner.site_name)
     return Findings(study.result, study)

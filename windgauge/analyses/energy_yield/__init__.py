@@ -1,8 +1,9 @@
 """What the farm will make in a year, in the long term.
 
-The loss-free energy comes from `losses`. `relation` ties it to each reference's wind, and chooses
-the model on held-out months. `long_term` applies that to all the reference's years, `consistency`
-looks for trends and breaks in them, and `uncertainty` and `study` give the answer.
+`gross` sums the ledger's potential over the turbines that are still in service. `relation` ties
+that to each reference's wind, and chooses the model on held-out months. `long_term` applies it to
+all the reference's years, `consistency` looks for trends and breaks in them, and `uncertainty` and
+`study` give the answer.
 """
 
 from windgauge.analyses.declaration import Analysis, Inputs
@@ -17,4 +18,5 @@ ANALYSIS = Analysis(
     request=YieldRequest,
     result=YieldResult,
     inputs=Inputs(takes_weather=True),
+    adds_up_ledger=True,
 )

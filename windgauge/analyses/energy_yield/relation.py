@@ -7,8 +7,6 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from windgauge.analyses.losses.accounts import Books
-from windgauge.analyses.losses.booking import Cause, Source
 from windgauge.data.arrays import fingerprint
 from windgauge.data.errors import InputError, listed
 from windgauge.data.reference import Reference
@@ -18,7 +16,6 @@ from windgauge.modelling.search import Candidate, Search
 
 FEWEST_MONTHS = 4
 LEAST_COVERAGE = 0.25  # of a month, for it to count towards those
-LEAST_MEASURED_SHARE = 0.5  # of the turbines, at a time that counts
 LEAST_DAILY_CORRELATION = 0.5
 SOUND_YEARS = 5  # where a reference has this many, shorter ones are not used
 TIME = pl.col("time")
@@ -39,25 +36,6 @@ FORMS = {
     "daily curve": Form("1d", "sector_curves", ("direction_deg", "speed_ms")),
     "monthly line": Form("1mo", "weighted_line", ("speed_ms", "hours")),
 }
-
-
-def gross_power(books: Books) -> pl.DataFrame:
-    """The farm's `gross_kw` in each hour: its potential, where the turbines themselves show that.
-
-    A potential that comes from the weather would only tell the weather's own story back.
-    """
-    farm = books.farm
-    gross_kw = np.zeros(len(farm.time))
-    measured = np.zeros(len(farm.time))
-    for book in books.books:
-        gross_kw += book.potential_kw
-        is_shown = np.isin(book.source, (Source.NEIGHBOURS, Source.OWN_WIND))
-        measured += is_shown | (book.cause == Cause.NONE)
-    is_kept = measured >= LEAST_MEASURED_SHARE * len(books.books)
-    hours = np.arange(max(1, round(farm.step_hours))).astype("timedelta64[h]")
-    time = (farm.time[is_kept, None] + hours).ravel()
-    records = pl.DataFrame({"time": time, "gross_kw": np.repeat(gross_kw[is_kept], len(hours))})
-    return records.group_by(TIME.dt.truncate("1h"), maintain_order=True).agg(pl.mean("gross_kw"))
 
 
 def hours_of(reference: Reference) -> pl.DataFrame:

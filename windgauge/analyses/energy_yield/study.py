@@ -9,16 +9,15 @@ import polars as pl
 
 from windgauge.analyses.energy_yield import consistency, uncertainty
 from windgauge.analyses.energy_yield.consistency import Consistency
+from windgauge.analyses.energy_yield.gross import Fleet
 from windgauge.analyses.energy_yield.long_term import LongTerm, long_term_of
 from windgauge.analyses.energy_yield.relation import MonthsProblem
 from windgauge.analyses.energy_yield.request import YieldRequest
 from windgauge.analyses.energy_yield.result import ReferenceFit, Year, YieldResult
-from windgauge.analyses.losses.accounts import Books, account_of, accounts_by_month
-from windgauge.analyses.losses.booking import Cause
-from windgauge.analyses.losses.meter import electrical_loss
-from windgauge.analyses.losses.result import KNOWN_LOSSES
-from windgauge.analyses.losses.study import cautions
+from windgauge.analyses.losses.accounts import account_of, accounts_by_month
+from windgauge.analyses.losses.result import Electrical
 from windgauge.data.reference import Reference
+from windgauge.ledger.terms import KNOWN_LOSSES
 from windgauge.modelling.search import Search, require_any
 
 HORIZONS_YEARS = (1, 10, 20)
@@ -38,12 +37,12 @@ class YieldStudy:
 
 
 def conclude(
-    books: Books,
+    fleet: Fleet,
     references: Sequence[Reference],
     problem: MonthsProblem,
     searches: Sequence[Search],
     request: YieldRequest,
-    readings: pl.DataFrame | None,
+    electrical: Electrical | None,
     warnings: list[str],
 ) -> YieldStudy:
     """The references count alike. The losses to come are those that were measured."""
@@ -54,17 +53,13 @@ def conclude(
             long_terms.append(long_term_of(reference, problem, own))
     gross_gwh = fmean(one.gross_gwh for one in long_terms)
 
-    judged = books.ledger.filter(~pl.col("cause").is_in([Cause.NO_DATA, Cause.EXCLUDED]))
+    judged = fleet.judged_sums()
     account = account_of(judged, None)
     losses_pct = {
         cause: 100 * account.losses_mwh[cause] / account.potential_mwh for cause in KNOWN_LOSSES
     }
     kept_share = 1 - sum(losses_pct.values()) / 100
-    electrical_pct = request.electrical_loss_pct
-    if readings is not None:
-        electrical, doubts = electrical_loss(books, readings)
-        electrical_pct = electrical.loss_pct
-        warnings = warnings + doubts
+    electrical_pct = electrical.loss_pct if electrical else request.electrical_loss_pct
     if electrical_pct is not None:
         losses_pct["electrical"] = electrical_pct
         kept_share *= 1 - electrical_pct / 100
@@ -73,7 +68,7 @@ def conclude(
     findings = [consistency.consistency_of(series) for series in anomalies.values()]
     months = list(accounts_by_month(judged, None).values())
     errors = uncertainty.uncertainty_of(
-        long_terms, findings, months, is_metered=readings is not None
+        long_terms, findings, months, is_metered=electrical is not None
     )
     horizons = {
         str(years): errors.horizon(gross_gwh * kept_share, years) for years in HORIZONS_YEARS
@@ -93,7 +88,7 @@ def conclude(
         warnings=[
             *_cautions(long_terms, findings),
             *_disagreements(anomalies),
-            *cautions(books, of_guesses=False),
+            *fleet.cautions(),
             *warnings,
         ],
     )

@@ -1,8 +1,8 @@
 """Where the energy went.
 
-`potential` says what each turbine could have made, and `booking` puts the gap down to a cause,
-with `shortfalls` finding underperformance. `accounts` and `events` add that up. `wakes` and `meter`
-give the two losses that lie outside it, and `study` makes the result.
+`accounts` adds up the ledger, and `restatements` finds the months that have moved since they were
+reported. `wakes` and `meter` give the two losses that lie outside the ledger, and `study` makes the
+result.
 """
 
 from windgauge.analyses.declaration import Analysis, Inputs
@@ -17,4 +17,5 @@ ANALYSIS = Analysis(
     request=LossesRequest,
     result=LossesResult,
     inputs=Inputs(takes_weather=True),
+    adds_up_ledger=True,
 )

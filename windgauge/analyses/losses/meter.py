@@ -1,15 +1,15 @@
 """The electrical loss: the revenue meter against the sum of the turbines."""
 
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from windgauge.analyses.losses.accounts import Books
-from windgauge.analyses.losses.booking import Cause
 from windgauge.analyses.losses.result import Electrical
 from windgauge.config.file_options import MeteredRequest
 from windgauge.data.errors import InputError
+from windgauge.ledger.extract import Extract
 from windgauge.readers.cures import Voice
 from windgauge.readers.guidance import Guidance
 from windgauge.readers.kinds.meter import MeterFile
@@ -31,21 +31,23 @@ def read_meter(request: MeteredRequest, voice: Voice) -> tuple[pl.DataFrame | No
     return readings, [text for text in source.warnings if "than any turbine makes" not in text]
 
 
-def electrical_loss(books: Books, readings: pl.DataFrame) -> tuple[Electrical, list[str]]:
-    """Over the readings that lie within the period, and for which the turbines have data."""
-    farm = books.farm
-    step = np.timedelta64(round(3600 * farm.step_hours), "s")
-    turbines_kw = np.zeros(len(farm.time))
-    missing = np.zeros(len(farm.time))
-    first_rows = books.models.drivers.production.first_rows
-    for turbine, book in enumerate(books.books):
-        is_there = np.arange(len(farm.time)) >= first_rows[turbine]
-        is_missing = is_there & np.isnan(farm.power_kw[:, turbine]) & (book.cause != Cause.DOWNTIME)
-        turbines_kw += np.where(is_missing, book.potential_kw, book.produced_kw)
-        missing += is_missing / len(books.books)
+def electrical_loss(
+    extract: Extract, energy: pl.DataFrame, readings: pl.DataFrame
+) -> tuple[Electrical, list[str]]:
+    """Over the readings that lie within the period, and for which the turbines have data.
+
+    `energy` is the ledger's `farm_energy` of that period.
+    """
+    step = np.timedelta64(extract.step)
+    time = extract.time
+    rows = np.searchsorted(time, energy["time"].to_numpy())
+    turbines_kw = np.zeros(len(time))
+    turbines_kw[rows] = energy["energy_kwh"].to_numpy() / (extract.step / timedelta(hours=1))
+    missing = np.ones(len(time))
+    missing[rows] = energy["missing"].to_numpy()
 
     # Running sums in records, so that a reading may cover part of a record, or many.
-    edges = np.append(farm.time, farm.time[-1] + step)
+    edges = np.append(time, time[-1] + step)
     start = readings["time"].to_numpy()
     end = start + readings["length"].to_numpy()
     records = (end - start) / step
@@ -58,7 +60,7 @@ def electrical_loss(books: Books, readings: pl.DataFrame) -> tuple[Electrical, l
         ]
         return np.asarray(at[1] - at[0])
 
-    is_inside = (summed(books.in_period) > records - 1e-6) & (records > 0)
+    is_inside = (summed(np.ones(len(time))) > records - 1e-6) & (records > 0)
     is_compared = is_inside & (summed(missing) <= MOST_MISSING * records + 1e-9)
     made = summed(turbines_kw)[is_compared].sum()
     metered = (readings["power_kw"].to_numpy() * records)[is_compared].sum()
@@ -75,8 +77,8 @@ def electrical_loss(books: Books, readings: pl.DataFrame) -> tuple[Electrical, l
         )
     electrical = Electrical(
         loss_pct=loss_pct,
-        lost_mwh=float(books.ledger["produced_mwh"].sum()) * loss_pct / 100,
-        compared_pct=100 * records[is_compared].sum() / books.in_period.sum(),
+        lost_mwh=float(extract.sums["produced_mwh"].sum()) * loss_pct / 100,
+        compared_pct=100 * records[is_compared].sum() / len(time),
     )
     if USUAL_PCT[0] <= loss_pct <= USUAL_PCT[1]:
         return electrical, []

@@ -8,10 +8,12 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
-from windgauge.analyses.losses.result import CAUSES, KNOWN_LOSSES, Account, LossesResult, percent
+from windgauge.analyses.losses.result import CAUSES, Account, LossesResult, percent
 from windgauge.analyses.losses.study import LossesStudy
 from windgauge.data.answer import amount
 from windgauge.data.errors import listed
+from windgauge.data.words import capitalised
+from windgauge.ledger.terms import KNOWN_LOSSES, SOURCE_WORDS
 from windgauge.report import drawing
 from windgauge.report.drawing import LARGE, STRIP, date_axis, legend_above, picture
 from windgauge.report.page import Picture, Section, Table
@@ -27,6 +29,7 @@ COLOURS = {
 LABEL_WIDTH = 12  # characters to a line, under a bar
 MONTHS_SHOWN = 12
 CODES_SHOWN = 15
+EVENTS_SHOWN = 10
 BAR_DAYS = 24  # the width of a month's bar
 MOST_UNFOLDED_ROWS = 30
 
@@ -34,6 +37,8 @@ MOST_UNFOLDED_ROWS = 30
 def sections(study: LossesStudy, layout: pl.DataFrame) -> list[Section]:
     result = study.result
     found = [_waterfall(result), _events(result), *_by_month(result), _by_turbine(result)]
+    if result.restated:
+        found.insert(1, _restated(result))
     if result.downtime_by_code:
         found.append(_codes(result))
     if result.wake_loss_pct is not None:
@@ -98,26 +103,49 @@ def _waterfall(result: LossesResult) -> Section:
     )
 
 
+def _restated(result: LossesResult) -> Section:
+    rows = [
+        [
+            f"{date.fromisoformat(one.month + '-01'):%b %Y}",
+            f"{one.reported_at:%Y-%m-%d}",
+            f"{one.restated_at:%Y-%m-%d}",
+            f"{capitalised(one.moves())}.",
+            f"{capitalised(one.reason)}.",
+        ]
+        for one in result.restated
+    ]
+    return Section(
+        "Restated months",
+        "These months' figures have moved since they were reported.",
+        table=Table(["Month", "Reported", "Restated", "What moved", "Why"], rows),
+    )
+
+
 def _events(result: LossesResult) -> Section:
-    has_messages = any(event.message for event in result.events)
+    events = result.events[:EVENTS_SHOWN]
+    has_messages = any(event.message for event in events)
     rows = [
         [
             listed(event.turbines, most=3),
             CAUSES[event.cause],
             f"{event.start:%Y-%m-%d %H:%M}",
-            f"{event.end:%Y-%m-%d %H:%M}",
-            amount(event.lost_mwh),
+            f"{event.end:%Y-%m-%d %H:%M}" + (", and on" if event.is_ongoing else ""),
+            event.cost(),
             *_money(event.lost_money),
+            event.basis(),
             *([event.message or ""] if has_messages else []),
         ]
-        for event in result.events
+        for event in events
     ]
-    headings = ["Turbines", "Cause", "From", "To", "MWh", *_money_heading(result)]
+    headings = ["Turbines", "Cause", "From", "To", "MWh", *_money_heading(result), "Going by"]
     if has_messages:
         headings.append("The log says")
+    text = "Times are UTC. The true loss lies within the error bar nine times in ten."
+    if (result.event_count or 0) > len(events):
+        text += f" The workbook of this result lists all {result.event_count:,} events."
     return Section(
         "The events that cost most",
-        "Times are UTC." if rows else "No event cost any energy.",
+        text if rows else "No event cost any energy.",
         table=Table(headings, rows) if rows else None,
     )
 
@@ -207,7 +235,8 @@ def _codes(result: LossesResult) -> Section:
     ]
     return Section(
         "Downtime by the status log",
-        "Where entries overlap, the one that began first gets the loss.",
+        "Where entries overlap, the one whose category IEC 61400-26 ranks higher gets the loss, "
+        "and else the one that began first.",
         table=Table(["Entry", "Hours", "MWh", *_money_heading(result)], rows),
     )
 
@@ -234,7 +263,7 @@ def _wakes(result: LossesResult) -> Section:
 
 def _method(result: LossesResult) -> Section:
     by_source = ", ".join(
-        f"{amount(mwh)} MWh were worked out from {source.replace('_', ' ')}"
+        f"{amount(mwh)} MWh were worked out from {SOURCE_WORDS[source]}"
         for source, mwh in result.losses_by_source_mwh.items()
         if mwh > 0
     )
@@ -252,8 +281,9 @@ def _method(result: LossesResult) -> Section:
     headings = ["Turbine", "From", "RMSE (kW)", "R²", "Energy error in the worst block"]
     return Section(
         "How the potential is known",
-        "It comes from a turbine's neighbours, from its own wind where they are out or held back "
-        "too, and else from the weather. " + (f"Of the losses, {by_source}." if by_source else ""),
+        "It comes from a turbine's running neighbours, from a sound anemometer where they are out "
+        "or held back too, and else from the weather. "
+        + (f"Of the losses, {by_source}." if by_source else ""),
         table=Table(headings, rows, folded_as="The models' errors on time that they had not seen"),
         is_method=True,
     )

@@ -1,11 +1,14 @@
 """What `losses` found."""
 
 from datetime import datetime, timedelta
+from math import floor, log10
 
 from pydantic import BaseModel
 
-from windgauge.data.answer import UNKNOWN, Answer, amount
+from windgauge.data.answer import UNKNOWN, Answer, amount, with_error
+from windgauge.data.errors import listed
 from windgauge.data.words import turbine_words
+from windgauge.ledger.terms import KNOWN_LOSSES, SOURCE_WORDS, weak_basis
 
 # Each cause in words, in the order of the waterfall.
 CAUSES = {
@@ -22,7 +25,7 @@ ADVICE = {
     "icing": "Weigh the loss to icing against the cost of de-icing or of earlier restarts",
     "underperformance": "Have the turbines that underperformed inspected",
 }
-KNOWN_LOSSES = ("downtime", "curtailment", "icing", "underperformance")
+RESTATED_IN_FACTS = 6
 
 
 def percent(value: float | None) -> str:
@@ -75,7 +78,11 @@ class TurbineAccount(Account, frozen=True):
 
 
 class Event(BaseModel, frozen=True):
-    """A spell of one cause, on one turbine or on several at once."""
+    """A spell of one cause, on one turbine or on several at once.
+
+    `start`, `end` and `lost_mwh` are of its part within the period. The fields from `event_id` on
+    are None in a run that format 5 stored.
+    """
 
     turbines: list[str]
     cause: str
@@ -84,6 +91,63 @@ class Event(BaseModel, frozen=True):
     lost_mwh: float
     lost_money: float | None = None
     message: str | None = None  # the log's
+    event_id: str | None = None
+    code: str | None = None  # the log's
+    category: str | None = None  # of IEC 61400-26
+    whole_mwh: float | None = None  # within the period or not
+    error_mwh: float | None = None  # of the whole, at 90 %
+    potential_source: str | None = None
+    is_weak: bool | None = None  # it rests on the weather, or on less
+    is_ongoing: bool | None = None
+
+    def cost(self) -> str:
+        """In MWh, such as "12.3 ± 0.8", or "4.1 of 12.3 ± 0.8" where the period cuts it."""
+        if self.error_mwh is None or self.whole_mwh is None:
+            return amount(self.lost_mwh)
+        if self.potential_source == "unknown":
+            return "not counted"
+        whole = with_error(self.whole_mwh, self.error_mwh)
+        is_cut = amount(self.whole_mwh) != amount(self.lost_mwh)
+        return f"{amount(self.lost_mwh)} of {whole}" if is_cut else whole
+
+    def basis(self) -> str:
+        """What its potential rests on."""
+        words = SOURCE_WORDS.get(self.potential_source or "", "")
+        return f"weak: {weak_basis(self.potential_source or '')}" if self.is_weak else words
+
+
+class Figures(BaseModel, frozen=True):
+    produced_mwh: float
+    losses_mwh: dict[str, float]
+
+
+class Restatement(BaseModel, frozen=True):
+    """A month whose figures moved after they had been reported."""
+
+    month: str
+    start: datetime  # the part of it that had been reported
+    end: datetime
+    reported_at: datetime
+    restated_at: datetime
+    is_new: bool  # this run is the first to say so
+    reason: str
+    before: Figures
+    after: Figures
+
+    def moves(self) -> str:
+        """Each figure that visibly moved, from the old to the new."""
+        pairs = {"production": (self.before.produced_mwh, self.after.produced_mwh)}
+        for cause, mwh in self.after.losses_mwh.items():
+            pairs[CAUSES[cause]] = self.before.losses_mwh.get(cause, 0), mwh
+        largest = max(abs(new - old) for old, new in pairs.values())
+        decimals = max(1, min(6, -floor(log10(largest)))) if largest else 1
+        shown = {name: [f"{mwh:,.{decimals}f}" for mwh in both] for name, both in pairs.items()}
+        return ", ".join(
+            f"{name} from {old} to {new} MWh" for name, (old, new) in shown.items() if old != new
+        )
+
+    def sentence(self) -> str:
+        return f"{self.month} is restated, since {self.reason}: {self.moves()}."
 
 
 class LoggedDowntime(BaseModel, frozen=True):
@@ -121,7 +185,9 @@ class LossesResult(Account, Answer, frozen=True):
     electrical: Electrical | None
     turbines: dict[str, TurbineAccount]
     months: dict[str, Account]
-    events: list[Event]
+    events: list[Event]  # the costliest
+    event_count: int | None = None  # of all that cost energy
+    restated: list[Restatement] = []
     downtime_by_code: list[LoggedDowntime]
     losses_by_source_mwh: dict[str, float]  # by what gave the potential
     csv: str = ""
@@ -180,6 +246,9 @@ class LossesResult(Account, Answer, frozen=True):
             facts["Wake loss, on top of these"] = percent(self.wake_loss_pct)
         if self.electrical_loss_pct is not None:
             facts["Electrical loss, on top of these"] = percent(self.electrical_loss_pct)
+        if self.restated:
+            months = dict.fromkeys(one.month for one in self.restated)
+            facts["Restated months"] = listed(months, most=RESTATED_IN_FACTS)
         return facts
 
     def metrics(self) -> dict[str, float]:

@@ -1,38 +1,56 @@
-"""all records → a tuned search per turbine and source → each record's loss → accounts."""
+"""the ledger → the period's sums → wakes, the meter and restated months → accounts."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 
-from windgauge.analyses.losses.accounts import Books, period_mask
-from windgauge.analyses.losses.meter import read_meter
-from windgauge.analyses.losses.potential import FAMILY, Drivers, Models, problem_of
+from windgauge.analyses.losses import restatements
+from windgauge.analyses.losses.accounts import all_events
+from windgauge.analyses.losses.meter import electrical_loss, read_meter
 from windgauge.analyses.losses.request import LossesRequest
 from windgauge.analyses.losses.result import LossesResult
-from windgauge.analyses.losses.study import conclude
+from windgauge.analyses.losses.study import conclude, require_potential
+from windgauge.analyses.losses.wakes import wakes_of
 from windgauge.analyses.runner import Findings, Runner, voice_of
-from windgauge.config.options import Request
-from windgauge.modelling.search import require_any
 
 
 def run(runner: Runner, request: LossesRequest) -> Findings[LossesResult]:
-    """Book the period's losses. The models learn from the whole history, so that one month's
-    shortfall cannot become its own norm.
-    """
+    """Add up the period's rows of the ledger."""
     readings, warnings = read_meter(request, voice_of(runner))
-    production = runner.step("fetch all records", runner.data.production, None, None)
-    period_mask(production.farm, *request.period())  # refuses a period outside the data
-    references = runner.step("fetch the weather", runner.data.references)
-    books = booked(runner, Drivers(production, references), request, *request.period())
-    study = runner.step("add up", conclude, books, request, readings, warnings)
-    return Findings(study.result, study, table=study.table())
+    runner.data.require_overlap(*request.period())
+    ledger = runner.ledger()
+    extract = runner.step("add up the ledger", ledger.extract, *request.period())
+    require_potential(extract)
+    electrical = None
+    if readings is not None:
+        energy = runner.step("sum the turbines", ledger.farm_energy, extract.start, extract.end)
+        electrical, doubts = electrical_loss(extract, energy, readings)
+        warnings += doubts
+    runner.track(extract)
 
+    farm = runner.step("fetch normal operation", runner.data.operation, None, None)
+    wakes = runner.step("measure the wakes", wakes_of, farm, extract)
 
-def booked(
-    runner: Runner, drivers: Drivers, request: Request, start: datetime | None, end: datetime | None
-) -> Books:
-    """Begin the run's record, tune the models of potential, and book every record."""
-    problem = runner.step("choose neighbours", problem_of, drivers, request)
-    runner.track(drivers.production.farm)
-    candidates = [problem.candidate(subject, FAMILY) for subject in problem.designs]
-    models = Models(drivers, problem, require_any(runner.search(problem, candidates)))
-    with runner.progress("Booking each record's loss"):
-        return runner.step("book the losses", Books.of, models, start, end)
+    now = datetime.now(UTC)
+    reported = runner.data.reported()
+    sums_now = ledger.sums([one.period for one in restatements.standing(reported)])
+    months = extract.sums["month"].unique().sort().to_list()
+    asked = restatements.finished_months(months, *request.period(), now)
+    review = restatements.review(reported, sums_now, asked, extract.sums, now)
+
+    study = runner.step(
+        "draw up the accounts",
+        conclude,
+        extract,
+        farm,
+        request,
+        wakes,
+        electrical,
+        review.restated,
+        warnings,
+    )
+    return Findings(
+        study.result,
+        study,
+        table=study.table(),
+        events=all_events(extract),
+        statements=review.statements,
+    )

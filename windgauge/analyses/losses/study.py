@@ -1,25 +1,21 @@
-"""From the turbines' books to the result."""
+"""From the ledger's sums to the result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 
 import polars as pl
 
-from windgauge.analyses.losses.accounts import Books, account_of, accounts_by_month
-from windgauge.analyses.losses.booking import Cause, Source
-from windgauge.analyses.losses.events import costliest_events
-from windgauge.analyses.losses.meter import electrical_loss
+from windgauge.analyses.losses import accounts
+from windgauge.analyses.losses.accounts import account_of, accounts_by_month
 from windgauge.analyses.losses.request import LossesRequest
-from windgauge.analyses.losses.result import LossesResult, TurbineAccount
-from windgauge.analyses.losses.wakes import wakes_of
-from windgauge.config.options import as_moment
-from windgauge.data.answer import amount
-from windgauge.data.errors import listed
+from windgauge.analyses.losses.result import Electrical, LossesResult, Restatement, TurbineAccount
+from windgauge.analyses.losses.wakes import Wakes
+from windgauge.data.errors import InputError, listed
 from windgauge.data.farm import Operation
 from windgauge.data.words import counted
+from windgauge.ledger.extract import Extract
 
-NOTABLE_SHARE = 0.01  # of the production
-NOTABLE_HOURS = 24
+RESTATED_IN_WARNINGS = 6
 
 
 @dataclass(frozen=True)
@@ -50,50 +46,81 @@ class LossesStudy:
         )
 
 
-def conclude(
-    books: Books, request: LossesRequest, readings: pl.DataFrame | None, warnings: list[str]
-) -> LossesStudy:
-    """`readings` are the meter's, and `warnings` those of reading them."""
-    farm = books.farm
-    whole = account_of(books.ledger, request.price)
-    wakes = wakes_of(books, whole.potential_mwh)
-    electrical, doubts = (None, []) if readings is None else electrical_loss(books, readings)
-    turbines = {}
-    for (name,), rows in books.ledger.partition_by("turbine", as_dict=True).items():
-        turbines[name] = TurbineAccount(
-            **dict(account_of(rows, request.price)),
-            wake_loss_pct=wakes.by_turbine_pct.get(name),
-            models=books.models.scores(farm.turbines.index(name)),
-            months=accounts_by_month(rows, request.price),
+def require_potential(extract: Extract) -> None:
+    if extract.models.is_empty():
+        raise InputError(
+            "Nothing shows what the turbines could have made. That takes a second turbine, a wind "
+            "speed or a weather file, with 100 records of normal operation. Load more."
         )
-    time = farm.time[books.in_period]
+
+
+def conclude(
+    extract: Extract,
+    farm: Operation,
+    request: LossesRequest,
+    wakes: Wakes,
+    electrical: Electrical | None,
+    restated: list[Restatement],
+    warnings: list[str],
+) -> LossesStudy:
+    """`warnings` are those of the meter."""
+    price = request.price
+    whole = account_of(extract.sums, price)
+    turbines = {
+        name: TurbineAccount(
+            **dict(account_of(rows, price)),
+            wake_loss_pct=wakes.by_turbine_pct.get(name),
+            models=accounts.model_scores(extract, name),
+            months=accounts_by_month(rows, price),
+        )
+        for (name,), rows in extract.sums.partition_by("turbine", as_dict=True).items()
+    }
     result = LossesResult(
         **dict(whole),
-        start=as_moment(time[0].item()),
-        end=as_moment(time[-1].item()) + timedelta(hours=farm.step_hours),
+        start=extract.start,
+        end=extract.end,
         wake_loss_pct=wakes.loss_pct,
         wake_loss_mwh=wakes.lost_mwh(whole.potential_mwh),
         wake_by_direction=wakes.by_direction,
         electrical_loss_pct=electrical.loss_pct if electrical else None,
         electrical=electrical,
         turbines=turbines,
-        months=accounts_by_month(books.ledger, request.price),
-        events=costliest_events(books, request.price),
-        downtime_by_code=books.downtime_by_code(request.price),
-        losses_by_source_mwh=books.by_source_mwh(),
-        warnings=[*cautions(books), *_ice_unseen(farm), *wakes.warnings, *warnings, *doubts],
+        months=accounts_by_month(extract.sums, price),
+        events=accounts.costliest_events(extract, price),
+        event_count=len(accounts.lossy_events(extract)),
+        restated=restated,
+        downtime_by_code=accounts.downtime_by_code(extract.sums, price),
+        losses_by_source_mwh=accounts.by_source_mwh(extract.sums),
+        warnings=[
+            *_newly_restated(restated),
+            *unrecorded_turbines(farm.layout, extract),
+            *extract.cautions(),
+            *extract.doubts(),
+            *_ice_unseen(farm),
+            *wakes.warnings,
+            *warnings,
+        ],
     )
     return LossesStudy(result)
 
 
-def _unrecorded_turbines(farm: Operation) -> list[str]:
+def _newly_restated(restated: Sequence[Restatement]) -> list[str]:
+    new = [one for one in restated if one.is_new]
+    found = [one.sentence() for one in new[-RESTATED_IN_WARNINGS:]]
+    if earlier := [one.month for one in new[:-RESTATED_IN_WARNINGS]]:
+        found.append(f"{listed(earlier, most=6)}: restated too. The report has the old figures.")
+    return found
+
+
+def unrecorded_turbines(layout: pl.DataFrame, extract: Extract) -> list[str]:
     """Or else a part of the farm would be taken for all of it."""
-    unrecorded = [name for name in farm.layout["turbine"] if name not in farm.turbines]
+    recorded = extract.turbines["turbine"].unique()
+    unrecorded = [name for name in layout["turbine"] if name not in recorded]
     if not unrecorded:
         return []
     return [
-        f"These figures cover only {counted(len(farm.turbines), 'turbine')}. The turbine list "
-        f"also has {listed(unrecorded, most=6)}, for which there are no records."
+        f"These figures cover only {counted(len(recorded), 'turbine')}. The turbine list also has "
+        f"{listed(unrecorded, most=6)}, for which there are no records in service."
     ]
 
 
@@ -104,23 +131,3 @@ def _ice_unseen(farm: Operation) -> list[str]:
         "The turbines' records have no temperature. Unless a weather file has one, losses to ice "
         "are booked under other causes."
     ]
-
-
-def cautions(books: Books, *, of_guesses: bool = True) -> list[str]:
-    """Where the potential is not known at all, and with `of_guesses`, where it is a guess."""
-    ledger = books.ledger
-    found = _unrecorded_turbines(books.farm)
-    is_held = pl.col("cause").is_in([Cause.CURTAILMENT, Cause.ICING])
-    uncounted_h = ledger.filter(is_held, source=Source.OWN_POWER)["hours"].sum()
-    if uncounted_h >= NOTABLE_HOURS:
-        found.append(
-            f"For {uncounted_h:,.0f} turbine hours of curtailment or icing, nothing shows the "
-            "wind, so their loss is not counted. Load wind speeds or a weather file."
-        )
-    guessed_mwh = books.by_source_mwh()["usual_power"]
-    if of_guesses and guessed_mwh > NOTABLE_SHARE * float(ledger["produced_mwh"].sum()):
-        found.append(
-            f"{amount(guessed_mwh)} MWh of the potential is only the usual power for the time of "
-            "year, since nothing shows the wind then. A weather file would."
-        )
-    return found

@@ -11,13 +11,15 @@ are fitted on the times when turbines are unwaked together.
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 
-from windgauge.analyses.losses.accounts import Books
-from windgauge.analyses.losses.booking import Cause
+from windgauge.analyses.losses.accounts import account_of
 from windgauge.analyses.losses.result import WakeSector
 from windgauge.data.arrays import Floats, Mask
 from windgauge.data.errors import listed
-from windgauge.physics.angles import signed_deg
+from windgauge.data.farm import Operation
+from windgauge.ledger.extract import Extract
+from windgauge.physics.angles import circular_mean_deg, signed_deg
 from windgauge.physics.power_curve import load_sensitivity
 from windgauge.physics.wake_geometry import Geometry, sector_width_deg, turn_to_north_deg
 
@@ -49,10 +51,8 @@ class Wakes:
         return potential_mwh * self.loss_pct / (100 - self.loss_pct)
 
 
-def wakes_of(books: Books, potential_mwh: float) -> Wakes:
+def wakes_of(farm: Operation, extract: Extract) -> Wakes:
     """The period's wake loss. The advantages and true north come from the whole history."""
-    farm = books.farm
-    drivers = books.models.drivers
     if len(farm.turbines) == 1:
         return Wakes(None, {}, [], [])
     geometry = Geometry.of(farm)
@@ -62,28 +62,32 @@ def wakes_of(books: Books, potential_mwh: float) -> Wakes:
     if farm.direction_deg is None:
         return Wakes.unknown("the turbines record no wind direction")
 
-    is_sound = np.column_stack([book.cause == Cause.NONE for book in books.books])
-    power_kw = np.where(is_sound, farm.power_kw, np.nan)
+    rated_kw = _ratings_kw(farm, extract)
+    power_kw = np.where(np.isfinite(rated_kw), farm.power_kw, np.nan)
+    in_period = np.zeros(len(farm.time), dtype=bool)
+    in_period[farm.between(extract.start, extract.end)] = True
+    compass_deg = circular_mean_deg(farm.direction_deg)
     fitted = slice(None, None, 1 + len(farm.time) // FIT_ROWS)
-    turn_deg = turn_to_north_deg(geometry, power_kw[fitted], drivers.direction_deg[fitted])
-    direction_deg = (drivers.direction_deg + (turn_deg or 0)) % 360
+    turn_deg = turn_to_north_deg(geometry, power_kw[fitted], compass_deg[fitted])
+    direction_deg = (compass_deg + (turn_deg or 0)) % 360
     degree = np.nan_to_num(direction_deg).astype(int) % 360
     is_free = (
         _unwaked(geometry)[degree] & np.isfinite(power_kw) & np.isfinite(direction_deg)[:, None]
     )
-    load = (power_kw / drivers.top_kw).astype(np.float32)
+    load = power_kw / rated_kw
     advantage, is_shown = _advantages(load[fitted], is_free[fitted], farm.step_hours * fitted.step)
 
-    rows = books.in_period & is_free.any(axis=1)
-    free_kw = _free_load(load[rows], is_free[rows], advantage) * drivers.top_kw.astype(np.float32)
+    rows = in_period & is_free.any(axis=1)
+    free_kw = _free_load(load[rows], is_free[rows], advantage) * rated_kw[rows]
     made_kw = np.nan_to_num(power_kw[rows])
     free_kw[np.isnan(power_kw[rows])] = 0
-    all_kw = np.nansum(power_kw[books.in_period], dtype=float)
+    all_kw = np.nansum(power_kw[in_period], dtype=float)
     if all_kw <= 0 or made_kw.sum(dtype=float) < LEAST_COVERED * all_kw:
         return Wakes.unknown("too little of the period has a direction and an unwaked turbine")
 
     made_by_turbine, free_by_turbine = (kw.sum(axis=0, dtype=float) for kw in (made_kw, free_kw))
     loss_pct = float(100 * (1 - made_by_turbine.sum() / free_by_turbine.sum()))
+    potential_mwh = account_of(extract.sums, None).potential_mwh
     return Wakes(
         loss_pct=loss_pct,
         by_turbine_pct={
@@ -96,6 +100,16 @@ def wakes_of(books: Books, potential_mwh: float) -> Wakes:
         by_direction=_by_direction(direction_deg[rows], made_kw, free_kw, potential_mwh),
         warnings=_cautions(np.array(farm.turbines)[~is_shown].tolist(), turn_deg),
     )
+
+
+def _ratings_kw(farm: Operation, extract: Extract) -> Floats:
+    """Shape (times, turbines). NaN out of service, and in the period's spells of weakness."""
+    rated_kw = np.full(farm.power_kw.shape, np.nan, dtype=np.float32)
+    weak = extract.spells.filter(kind="shortfall").with_columns(rated_power_kw=np.nan)
+    columns = ["turbine", "start_time", "end_time", "rated_power_kw"]
+    for turbine, start, end, kw in pl.concat([extract.turbines[columns], weak[columns]]).rows():
+        rated_kw[farm.between(start, end), farm.turbines.index(turbine)] = kw
+    return rated_kw
 
 
 def _unwaked(geometry: Geometry) -> Mask:

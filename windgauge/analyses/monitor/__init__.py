@@ -1,6 +1,6 @@
 """A watch for underperformance."""
 
-from windgauge.analyses.declaration import Analysis, Nightly
+from windgauge.analyses.declaration import Analysis, Inputs, Nightly
 from windgauge.analyses.monitor.request import MonitorRequest
 from windgauge.analyses.monitor.result import MonitorResult
 
@@ -11,5 +11,7 @@ ANALYSIS = Analysis(
     summary="Find turbines that have begun to lose energy.",
     request=MonitorRequest,
     result=MonitorResult,
+    inputs=Inputs(takes_weather=True),
     nightly=Nightly.ALWAYS,
+    adds_up_ledger=True,
 )

@@ -78,24 +78,6 @@ class Reference:
         running_kw = power_kw[power_kw > 0]
         return float(np.quantile(running_kw, FULL_POWER_QUANTILE)) if len(running_kw) else TINY_KW
 
-    def by_any_wind(self, turbine: int, curves_kw: list[Floats]) -> Floats:
-        """Possible power in kW, (times,), by its own curve, or else by its neighbours' curves.
-
-        `curves_kw` holds `by_curve` for every turbine. No power of the time has a say, so this
-        holds while the whole farm is capped.
-        """
-        own_kw = curves_kw[turbine]
-        neighbours = self.neighbours(turbine)
-        if not neighbours:
-            return own_kw
-        theirs_kw = row_medians(np.column_stack([curves_kw[other] for other in neighbours]))
-        power_kw = self.farm.power_kw[:, turbine]
-        is_training = self.is_reference & np.isfinite(power_kw) & (theirs_kw > 0)
-        if is_training.sum() < MIN_TRAINING_RECORDS:
-            return own_kw
-        ratio = power_kw[is_training].sum(dtype=float) / theirs_kw[is_training].sum()
-        return np.where(np.isnan(own_kw), ratio * theirs_kw, own_kw)
-
     def by_curve(self, turbine: int) -> Floats:
         """Expected power in kW, (times,), from its own anemometer; NaN where that cannot tell.
 

@@ -14,7 +14,7 @@ from windgauge.analyses.monitor.result import (
     last_day,
 )
 from windgauge.analyses.monitor.watch import MonitorStudy
-from windgauge.data.answer import amount
+from windgauge.data.answer import amount, with_error
 from windgauge.data.errors import listed
 from windgauge.data.words import turbine_words
 from windgauge.report.drawing import (
@@ -94,8 +94,15 @@ def _spell_row(spell: LossSpell) -> list[str]:
         spell.kind,
         f"{spell.start:%Y-%m-%d %H:%M}",
         f"{spell.end:%Y-%m-%d %H:%M}",
-        "cannot be counted" if spell.lost_mwh is None else amount(spell.lost_mwh),
+        _cost(spell),
     ]
+
+
+def _cost(spell: LossSpell) -> str:
+    if spell.lost_mwh is None:
+        return "cannot be counted"
+    cost = with_error(spell.lost_mwh, spell.error_mwh or 0)
+    return f"{cost}, from a weak source" if spell.is_weak else cost
 
 
 def _alerts_section(result: MonitorResult) -> Section:

@@ -78,17 +78,22 @@ class Stoppage(BaseModel, frozen=True):
 
 
 class LossSpell(BaseModel, frozen=True):
-    """One stop, curtailment or spell of ice. Only a cap has more than one turbine."""
+    """One stop, curtailment or spell of ice: the part of an event that lies in the watched time."""
 
     kind: LossKind
     turbines: list[str]
     start: datetime
     end: datetime
     lost_mwh: float | None  # None if most of it cannot be counted
+    event_id: str | None = None
+    error_mwh: float | None = None  # of the whole event, at 90 %
+    is_weak: bool = False  # it rests on the weather, or on less
 
     def phrase(self) -> str:
         """What happened where, when, and at what cost."""
         cost = "not counted" if self.lost_mwh is None else f"{amount(self.lost_mwh)} MWh"
+        if self.is_weak and self.lost_mwh is not None:
+            cost = f"very roughly {cost}"
         return (
             f"{KIND_NAMES[self.kind]} at {turbine_words(self.turbines, most=4)} "
             f"{_period(self.start, self.end)} ({cost})"
@@ -113,8 +118,8 @@ class MonitorResult(Answer, frozen=True):
     skipped: dict[str, str]
     alerts: list[Alert]
     anemometer_drifts: list[AnemometerDrift]
-    downtime: dict[str, Stoppage]
-    curtailment: dict[str, Stoppage]
+    downtime: dict[str, Stoppage] = Field(default_factory=dict)
+    curtailment: dict[str, Stoppage] = Field(default_factory=dict)
     icing: dict[str, Stoppage] = Field(default_factory=dict)
     largest_stops: list[LossSpell] = Field(default_factory=list)  # the costliest first
     largest_curtailments: list[LossSpell] = Field(default_factory=list)

@@ -1,5 +1,6 @@
 """Turbines of which the watch can say nothing, whose lack of alerts is no good news."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -8,10 +9,32 @@ import polars as pl
 from windgauge.analyses.monitor.result import Silence
 from windgauge.config.options import as_moment
 from windgauge.data.arrays import Mask, Times
+from windgauge.data.farm import Operation
 
 SHORTEST_OPEN_SILENCE = timedelta(days=1)  # one turbine's file may come some hours after another's
 SHORTEST_ENDED_SILENCE = timedelta(days=7)  # `check` lists the shorter gaps
 SHORTEST_BLIND_SPELL = np.timedelta64(3, "D")
+
+
+def in_service(farm: Operation, turbines: pl.DataFrame) -> tuple[Operation, set[str]]:
+    """The records without those out of service; and the turbines whose service had ended by then.
+
+    `turbines` has the rows of features.turbines. A repowered turbine keeps only its latest life,
+    since an earlier machine is no reference for it.
+    """
+    latest = turbines.filter(pl.col("life") == pl.col("life").max().over("turbine"))
+    is_in_service = np.zeros(farm.power_kw.shape, dtype=bool)
+    is_any = np.zeros(len(farm.time), dtype=bool)
+    for turbine, start, end in latest.select("turbine", "start_time", "end_time").rows():
+        is_in_service[farm.between(start, end), farm.turbines.index(turbine)] = True
+    for start, end in turbines.select("start_time", "end_time").rows():
+        is_any[farm.between(start, end)] = True
+    if not is_any.any():
+        return farm, set()
+    farm = replace(farm, power_kw=np.where(is_in_service, farm.power_kw, np.nan)).at(is_any)
+    ends = dict(turbines.group_by("turbine").agg(pl.max("end_time")).iter_rows())
+    last = as_moment(farm.time[-1].item())
+    return farm, {name for name in farm.turbines if ends.get(name, last) <= last}
 
 
 def silences(episodes: pl.DataFrame, start: datetime, last: datetime) -> list[Silence]:

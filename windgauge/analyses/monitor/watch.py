@@ -4,9 +4,10 @@
 2. `daily` sums made and expected energy by day, and `signals` takes the season out.
 3. `episodes` finds when a signal fell, and `judge` tells lost power from a drifting anemometer.
 4. `causes` names the likely cause of each alert.
-5. `stoppages` counts what stops, curtailment and ice cost, and `silence` says what went unseen.
+5. `silence` says what went unseen.
 """
 
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -15,7 +16,6 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from windgauge.analyses.monitor import stoppages as losses
 from windgauge.analyses.monitor.causes import likely_cause
 from windgauge.analyses.monitor.daily import DailyEnergy, shared_shift
 from windgauge.analyses.monitor.expected import Reference
@@ -24,9 +24,7 @@ from windgauge.analyses.monitor.request import MonitorRequest
 from windgauge.analyses.monitor.result import (
     Alert,
     AnemometerDrift,
-    LossKind,
     MonitorResult,
-    Stoppage,
 )
 from windgauge.analyses.monitor.signals import TurbineSignals, turbine_signals
 from windgauge.analyses.monitor.silence import blind_since, silences
@@ -34,6 +32,7 @@ from windgauge.config.options import as_moment
 from windgauge.data.arrays import Floats, Ints, Mask, Times
 from windgauge.data.errors import InputError, listed
 from windgauge.data.farm import Operation
+from windgauge.data.tables import held_back
 from windgauge.runtime.cores import cores
 
 DAY = np.timedelta64(1, "D")
@@ -58,8 +57,6 @@ class _Comparison:
     by_curve: DailyEnergy
     by_neighbours: DailyEnergy
     expected_kw: Floats  # (times,), by its curve, or else by its neighbours
-    lost: pl.DataFrame  # see `stoppages.lost_records`
-    spells: pl.DataFrame  # see `stoppages.spells`
     blind_since: datetime | None
 
 
@@ -71,13 +68,17 @@ def default_start(first: datetime, last: datetime) -> datetime:
 
 
 def watch(
-    farm: Operation, stoppages: pl.DataFrame, episodes: pl.DataFrame, request: MonitorRequest
+    farm: Operation,
+    stoppages: pl.DataFrame,
+    episodes: pl.DataFrame,
+    request: MonitorRequest,
+    retired: Collection[str] = (),
 ) -> MonitorStudy:
     """Learn from the time before the request's start, and judge each day from then on.
 
-    `stoppages` has the `time`, `turbine`, `power_kw`, `reason` and `state` of each record of
-    downtime, curtailment or icing. `episodes` has the rows of clean.episodes. Raises `InputError`
-    if a period is too short, or no turbine can be watched.
+    `stoppages` has the `time` and `turbine` of each record of downtime, curtailment or icing, and
+    `episodes` the rows of clean.episodes. Nobody misses the `retired` turbines. Raises
+    `InputError` if a period is too short, or no turbine can be watched.
     """
     first = as_moment(farm.time[0].item())
     last = as_moment(farm.time[-1].item())
@@ -92,12 +93,9 @@ def watch(
     day_count = int(day[-1]) + 1
     reference = Reference.of(farm, day < reference_days, request.seed)
 
-    stoppages = stoppages.filter(pl.col("time") >= start)
-    columns = range(len(farm.turbines))
+    compare = partial(_compare, reference, day, held_back(farm, stoppages))
     with ThreadPoolExecutor(cores()) as pool:
-        curves_kw = list(pool.map(reference.by_curve, columns))
-        compare = partial(_compare, reference, day, stoppages, curves_kw, _is_held(farm, stoppages))
-        comparisons = list(pool.map(compare, columns))
+        comparisons = list(pool.map(compare, range(len(farm.turbines))))
     by_name = dict(zip(farm.turbines, comparisons, strict=True))
     watched, skipped = _signals(reference, comparisons, reference_days, day_count)
 
@@ -111,34 +109,23 @@ def watch(
             alerts.append(alert.model_copy(update={"cause": cause}))
         drifts += judge.drifts(name, signals)
 
-    def totals(kinds: tuple[LossKind, ...]) -> dict[str, Stoppage]:
-        return {
-            name: losses.total(comparison.lost, kinds, farm.step_hours)
-            for name, comparison in by_name.items()
-        }
-
-    spells = pl.concat(comparison.spells for comparison in comparisons)
-    silent = silences(episodes, start, last)
-    still_silent = {silence.turbine for silence in silent if not silence.end}
+    silent = [
+        one for one in silences(episodes, start, last) if one.end or one.turbine not in retired
+    ]
+    unheard = {*retired, *(silence.turbine for silence in silent if not silence.end)}
     result = MonitorResult(
         reference_start=as_moment(farm.time[0].item()),
         start=start,
         end=last,
         turbines=list(watched),
-        skipped=skipped,
+        skipped={name: cause for name, cause in skipped.items() if name not in retired},
         alerts=sorted(alerts, key=lambda alert: (alert.start, alert.turbine)),
         anemometer_drifts=drifts,
-        downtime=totals(("stop",)),
-        curtailment=totals(losses.CURTAILMENTS),
-        icing=totals(("icing",)),
-        largest_stops=losses.largest_spells(spells, ("stop",)),
-        largest_curtailments=losses.largest_spells(spells, losses.CURTAILMENTS),
-        largest_icing=losses.largest_spells(spells, ("icing",)),
         silences=silent,
         unwatched_since={
             name: comparison.blind_since
             for name, comparison in by_name.items()
-            if comparison.blind_since and name in watched and name not in still_silent
+            if comparison.blind_since and name in watched and name not in unheard
         },
     )
     result = result.model_copy(update={"warnings": _warnings(result, watched, reference_days)})
@@ -161,46 +148,17 @@ def _require_periods(first: datetime, start: datetime, last: datetime) -> None:
         )
 
 
-def _is_held(farm: Operation, stoppages: pl.DataFrame) -> Mask:
-    """Where a turbine was curtailed or iced, in the shape (times, turbines)."""
-    held = stoppages.filter(pl.col("reason").is_in(["curtailed", "icing"]))
-    rows = np.searchsorted(farm.time, held["time"].to_numpy())
-    columns = held["turbine"].cast(pl.Enum(farm.turbines)).to_physical().to_numpy()
-    is_held = np.zeros(farm.power_kw.shape, dtype=bool)
-    is_held[rows, columns] = True
-    return is_held
-
-
-def _compare(
-    reference: Reference,
-    day: Ints,
-    stoppages: pl.DataFrame,
-    curves_kw: list[Floats],
-    is_held: Mask,
-    turbine: int,
-) -> _Comparison:
+def _compare(reference: Reference, day: Ints, is_held: Mask, turbine: int) -> _Comparison:
     farm = reference.farm
-    by_curve_kw = curves_kw[turbine]
+    by_curve_kw = reference.by_curve(turbine)
     by_neighbours_kw = reference.by_neighbours(turbine)
     expected_kw = np.where(np.isnan(by_curve_kw), by_neighbours_kw, by_curve_kw)
     power_kw = farm.power_kw[:, turbine].copy()  # contiguous, which is quicker to go through
-
-    neighbours = reference.neighbours(turbine)
-    possible = losses.PossiblePower(
-        by_wind_kw=reference.by_any_wind(turbine, curves_kw),
-        by_neighbours_kw=by_neighbours_kw,
-        are_neighbours_held=is_held[:, neighbours].sum(axis=1) >= len(neighbours) / 2,
-        full_power_kw=reference.full_power_kw(turbine),
-    )
-    lost = losses.lost_records(farm, stoppages.filter(turbine=farm.turbines[turbine]), possible)
-    is_accounted_for = np.isfinite(power_kw) & np.isfinite(expected_kw)
-    is_accounted_for[np.searchsorted(farm.time, lost["time"].to_numpy())] = True
+    is_accounted_for = (np.isfinite(power_kw) & np.isfinite(expected_kw)) | is_held[:, turbine]
     return _Comparison(
         by_curve=DailyEnergy.of(power_kw, by_curve_kw, day, reference.is_reference),
         by_neighbours=DailyEnergy.of(power_kw, by_neighbours_kw, day, reference.is_reference),
         expected_kw=expected_kw,
-        lost=lost,
-        spells=losses.spells(farm, lost, is_running=power_kw > 0),
         blind_since=blind_since(farm.time, is_accounted_for),
     )
 
@@ -264,12 +222,5 @@ def _warnings(
         warnings.append(
             f"{listed(partly_blind, most=4)}: the wind speed was missing or faulty for a week or "
             "more. On those days only the neighbours judge, which is slower."
-        )
-    uncounted = result.uncounted_turbines()
-    if uncounted:
-        warnings.append(
-            f"{listed(uncounted, most=4)}: some lost energy cannot be counted, so the totals are "
-            "too low. With power alone, nothing tells what the wind allowed while the neighbours "
-            "were capped or stopped too. Load wind speeds to count it."
         )
     return warnings

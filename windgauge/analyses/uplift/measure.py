@@ -66,7 +66,7 @@ def compare(campaign: Campaign, models: Mapping[str, ModelChoice], level: float)
 
 def measure(
     farm: Operation,
-    stoppages: pl.DataFrame,
+    booked: pl.DataFrame | None,
     campaign: Campaign,
     request: UpliftRequest,
     models: Mapping[str, ModelChoice],
@@ -77,7 +77,7 @@ def measure(
 
     Args:
         farm: The whole history, for the long-term wind.
-        stoppages: The records of turbines that were down or held back.
+        booked: The ledger's rows for the change in stops, or None to leave that out.
         campaign: The data of the comparison.
         request: Gives the interval's level, the price and the cost.
         models: The model of each upgraded turbine.
@@ -126,7 +126,7 @@ def measure(
     controls = checks.control_checks(campaign, placebo_run, comparison.sensitivities)
     changes = [_dated(campaign, change) for change in comparison.changes]
     likelier_starts = [_dated(campaign, change) for change in comparison.likelier_starts]
-    stops = stop_change(campaign, stoppages)
+    stops = None if booked is None else stop_change(campaign, booked)
 
     result = UpliftResult(
         **dict(group),
@@ -165,7 +165,7 @@ def measure(
         *([toggle_checks.confounder_warning(confounder)] if confounder else []),
         *toggle_checks.stated_toggle_warnings(farm, campaign, request, comparison),
         *checks.change_warnings(changes, likelier_starts),
-        *stop_warnings(stops, group, result.period_names),
+        *(stop_warnings(stops, group, result.period_names) if stops else []),
         *unlike_warnings(campaign),
         *campaign.warnings,
         *checks.control_warnings(campaign, placebo_run, controls),

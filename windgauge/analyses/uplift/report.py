@@ -100,9 +100,9 @@ def _stops(result: UpliftResult) -> Section | None:
         "Stops",
         "The gain covers normal operation. Beside it, the change in stops was worth "
         f"{stops.energy_mwh:+,.1f} MWh, or {stops.change_pct:+.1f} % of the potential energy. For "
-        f"the control turbines it was {stops.controls_change_pct:+.1f} %. A few large stops "
-        "decide this, so a percent or two can be chance. Every standstill in usable wind counts "
-        "here, however brief, so there are more of them than the records marked as downtime.",
+        f"the closest controls it was {stops.controls_change_pct:+.1f} %. A few large stops "
+        "decide this, so a percent or two can be chance. These stops are the downtime that "
+        "`windgauge losses` books.",
         table=Table(["Period", "Stops", "Hours", "Lost (MWh)", "Lost (% of potential)"], rows),
     )
 

@@ -115,7 +115,7 @@ class Change(BaseModel, frozen=True):
 
 
 class Stops(BaseModel, frozen=True):
-    """Standstills in usable wind during one period, over all the upgraded turbines."""
+    """The ledger's downtime during one period, over all the upgraded turbines."""
 
     count: int
     hours: float

@@ -1,6 +1,6 @@
 """normal operation → controls → tuned counterfactuals → estimates and placebos → the answer."""
 
-import polars as pl
+from datetime import timedelta
 
 from windgauge.analyses.runner import Findings, Runner
 from windgauge.analyses.uplift.counterfactual import best_models
@@ -9,7 +9,9 @@ from windgauge.analyses.uplift.preparation import prepare
 from windgauge.analyses.uplift.request import UpliftRequest
 from windgauge.analyses.uplift.result import UpliftResult
 from windgauge.analyses.uplift.schedule import upgrade_states
+from windgauge.analyses.uplift.stops import compared_turbines
 from windgauge.config.options import as_moment
+from windgauge.ledger.scope import Scope
 
 
 def run(runner: Runner, request: UpliftRequest) -> Findings[UpliftResult]:
@@ -31,9 +33,13 @@ def run(runner: Runner, request: UpliftRequest) -> Findings[UpliftResult]:
     models = best_models(campaign, searches)
     with runner.progress("Measuring the upgraded turbines and the placebos"):
         comparison = runner.step("compare the periods", compare, campaign, models, request.level)
-    stoppages = stoppages.filter(pl.col("time") >= as_moment(campaign.time[0].item()))
+    start = as_moment(campaign.time[0].item())
+    end = as_moment(campaign.time[-1].item()) + timedelta(hours=campaign.step_hours)
+    turbines = compared_turbines(campaign)
+    ledger = runner.ledger(Scope(turbines, start, end))
+    booked = runner.step("fetch the ledger's stops", ledger.records, turbines, start, end)
     references = runner.step("fetch the weather", runner.data.references)
     study = runner.step(
-        "measure", measure, farm, stoppages, campaign, request, models, comparison, references
+        "measure", measure, farm, booked, campaign, request, models, comparison, references
     )
     return Findings(study.result, study, model=study.model)

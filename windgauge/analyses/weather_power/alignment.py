@@ -13,12 +13,12 @@ from windgauge.analyses.weather_power.features import (
 )
 from windgauge.data.arrays import Floats
 from windgauge.data.errors import InputError
+from windgauge.modelling.lags import best_lag_hours
 
 MIN_ROWS = 300
 MIN_DAYS = 14
 HOUR = timedelta(hours=1)
 SECONDS_PER_HOUR = 3600
-LAGS_HOURS = np.arange(-14, 14.1, 0.25)  # every time zone is within 14 hours of UTC
 LEAST_OFFSET_HOURS = 0.75  # a shorter lag may be the weather's own way to the farm
 
 
@@ -71,36 +71,24 @@ def _date_range(table: pl.DataFrame) -> str:
 
 
 def clock_offset_hours(weather: pl.DataFrame, farm: pl.DataFrame) -> int:
-    """How many hours the weather's stamps are ahead of the SCADA's; 0 if not clearly any.
-
-    It is the lag at which the wind speed and the power correlate best. Both are ranked, so that
-    the power curve's shape has no say.
-    """
+    """How many hours the weather's stamps are ahead of the SCADA's; 0 if not clearly any."""
     weather = weather.filter(pl.col("time").is_between(farm["time"][0], farm["time"][-1]))
     weather_step_hours = step_of(weather) / HOUR
     farm_step_hours = step_of(farm) / HOUR
-    weather_hours = _epoch_hours(weather)
-    farm_midpoint_hours = _epoch_hours(farm) + farm_step_hours / 2
-
-    speed_rank = weather["wind_speed_ms"].rank().to_numpy()
-    # Interpolation smooths some lags more than others, unless the power is smooth already.
-    records_per_hour = int(1 / farm_step_hours)
-    odd_window = 2 * (records_per_hour // 2) + 1
-    power_rank = (
-        farm["power_kw"].rank().rolling_mean(odd_window, center=True, min_samples=1).to_numpy()
+    lag_hours = best_lag_hours(
+        _epoch_hours(weather),
+        weather["wind_speed_ms"].to_numpy(),
+        _epoch_hours(farm) + farm_step_hours / 2,
+        farm["power_kw"].to_numpy(),
+        farm_step_hours,
     )
-    correlations = []
-    for lag_hours in LAGS_HOURS:
-        lagged_rank = np.interp(weather_hours - lag_hours, farm_midpoint_hours, power_rank)
-        correlations.append(np.corrcoef(speed_rank, lagged_rank)[0, 1])
-    best_lag_hours = float(LAGS_HOURS[np.argmax(np.nan_to_num(correlations))])
 
     # A stamp may mark an instant or the start of a mean, so lags from minus half a step to zero
     # are no offset. A real one is counted from the middle of that range.
-    innocent_lag_hours = np.clip(best_lag_hours, -weather_step_hours / 2, 0)
-    if abs(best_lag_hours - innocent_lag_hours) < LEAST_OFFSET_HOURS:
+    innocent_lag_hours = np.clip(lag_hours, -weather_step_hours / 2, 0)
+    if abs(lag_hours - innocent_lag_hours) < LEAST_OFFSET_HOURS:
         return 0
-    return round(best_lag_hours + weather_step_hours / 4)
+    return round(lag_hours + weather_step_hours / 4)
 
 
 def _epoch_hours(table: pl.DataFrame) -> Floats:

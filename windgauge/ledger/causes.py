@@ -1,0 +1,192 @@
+"""Each record's cause and IEC 61400-26 category, by the evidence.
+
+From the weakest to the strongest, each overruling those before it:
+
+1. the words of a message, which only refine a stop that has no category;
+2. the survey's state;
+3. the set point;
+4. the log's category;
+5. the power that was made, which has already ended logged stops in `log`;
+6. the analyst's word.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from windgauge.cleaning.episodes import runs_of
+from windgauge.data.arrays import Floats, Ints, Mask
+from windgauge.ledger.evidence import FarmEvidence
+from windgauge.ledger.log import ENVIRONMENTAL, FLAGGED, PARTIAL, UNLOGGED
+from windgauge.ledger.log_words import Says
+from windgauge.ledger.terms import CATEGORY, NO_CATEGORY, Evidence, Kind, Status
+
+FULL = CATEGORY["full_performance"]
+FORCED = CATEGORY["forced_outage"]
+REQUESTED = CATEGORY["requested_shutdown"]
+UNAVAILABLE = CATEGORY["information_unavailable"]
+STORM_MS = 20.0  # turbines cut out by design above this
+LIGHT_WIND_LOAD = 0.03  # a standstill for the environment, with a potential below this, is a calm
+NO_ICE_C = 5.0
+EDGE_SHARE = 0.7  # of its potential; a record beside a stop that made less is partly of that stop
+MIN_EDGE_LOAD = 0.05
+KIND_BY_STATUS = {
+    Status.STOPPED: Kind.STOP,
+    Status.HELD_BRIEFLY: Kind.DERATE,
+    Status.CAPPED: Kind.CAP,
+    Status.DERATED: Kind.DERATE,
+    Status.IN_MODE: Kind.MODE,
+    Status.ICED: Kind.ICING,
+}
+
+
+@dataclass(frozen=True)
+class Causes:
+    """One life's. Each array has shape (times,), and is changed in place as the evidence grows."""
+
+    kind: Ints
+    category: Ints
+    evidence: Ints
+    entry: Ints  # a row of the log's `Entries`, or `UNLOGGED`
+
+    @classmethod
+    def none(cls, is_standing: Mask) -> Self:
+        """A turbine that stands still for no other cause waits for wind."""
+        category = np.where(is_standing, ENVIRONMENTAL, FULL).astype(np.int8)
+        entry = np.full(len(category), UNLOGGED, dtype=np.int32)
+        return cls(np.zeros_like(category), category, np.zeros_like(category), entry)
+
+    def set(self, where: Mask, kind: Ints | int, category: Ints | int, evidence: Evidence) -> None:
+        np.copyto(self.kind, kind, where=where, casting="unsafe")
+        np.copyto(self.category, category, where=where, casting="unsafe")
+        self.evidence[where] = evidence
+
+
+def causes_of(facts: FarmEvidence, column: int, potential_kw: Floats) -> Causes:
+    """All but underperformance. `potential_kw` is the best that is known at each step, or NaN."""
+    farm = facts.farm
+    status = facts.status(column)
+    causes = Causes.none(farm.is_standing[:, column])
+    causes.set(status == Status.NO_DATA, Kind.GAP, UNAVAILABLE, Evidence.NONE)
+    _by_survey(causes, facts, column)
+    ordered = np.where(facts.is_farm_ordered_off, Kind.CAP, Kind.DERATE)
+    _by_log_words(causes, facts, column, ordered)
+    causes.set(facts.is_set_to_zero[:, column], ordered, REQUESTED, Evidence.SET_POINT)
+    _by_log_category(causes, facts, column, ordered, potential_kw)
+    _with_edges(causes, facts, column, potential_kw)
+    causes.set(status == Status.EXCLUDED, Kind.EXCLUDED, UNAVAILABLE, Evidence.ANALYST)
+    causes.set(~farm.in_service[:, column], Kind.NONE, FULL, Evidence.NONE)
+    causes.entry[np.isin(causes.kind, (Kind.NONE, Kind.EXCLUDED))] = UNLOGGED
+    return causes
+
+
+def _by_survey(causes: Causes, facts: FarmEvidence, column: int) -> None:
+    """A stop that nothing explains counts as a forced outage, unless it began in a storm."""
+    farm = facts.farm
+    is_running = farm.is_running[:, column]
+    for status, kind in KIND_BY_STATUS.items():
+        category = {Kind.STOP: FORCED, Kind.ICING: ENVIRONMENTAL}.get(kind, REQUESTED)
+        if kind != Kind.STOP:
+            category = np.where(is_running, PARTIAL, category)  # type: ignore[assignment]
+        causes.set(facts.status(column) == status, kind, category, Evidence.SURVEY)
+    is_unseen = facts.is_blind_outage & farm.is_standing[:, column] & ~farm.is_kept[:, column]
+    causes.set(is_unseen & (causes.kind == Kind.NONE), Kind.STOP, FORCED, Evidence.NO_CALM)
+    # A dead thermometer's zero is no frost.
+    is_dead = farm.is_all_zeros[:, column] & np.isin(causes.kind, (Kind.STOP, Kind.ICING))
+    causes.set(is_dead, Kind.STOP, FORCED, Evidence.ALL_ZEROS)
+    speed_ms = facts.wind_speed_ms[:, column]
+    if (speed_ms > STORM_MS).any():
+        for stop in runs_of(causes.kind == Kind.STOP):
+            began_in_storm = (speed_ms[max(stop.start - 1, 0) : stop.start + 1] > STORM_MS).any()
+            if began_in_storm and np.mean(speed_ms[stop] > 0.75 * STORM_MS) > 0.5:
+                causes.category[stop] = ENVIRONMENTAL
+
+
+def _by_log_words(causes: Causes, facts: FarmEvidence, column: int, ordered: Ints) -> None:
+    """The claims that come with no category. They leave a state that the survey has named."""
+    claims = facts.claims[column]
+    is_running = facts.farm.is_running[:, column]
+    is_open = np.isin(causes.kind, (Kind.NONE, Kind.STOP, Kind.GAP))
+    is_open |= facts.status(column) == Status.HELD_BRIEFLY
+    is_flagged = (claims.stop == FLAGGED) & is_open & (causes.kind != Kind.STOP)
+    causes.set(is_flagged, Kind.STOP, FORCED, Evidence.STATUS_FLAG)
+    may_be_limited = (claims.limit == FLAGGED) & (causes.kind == Kind.NONE)
+    causes.set(may_be_limited, Kind.DERATE, PARTIAL, Evidence.STATUS_FLAG)
+
+    entry = np.where(claims.stop >= 0, claims.stop, claims.limit)
+    is_logged = entry >= 0
+    if not is_logged.any():
+        return
+    causes.entry[is_logged] = entry[is_logged]
+    entry = entry.clip(0)
+    says = facts.entries.says[entry]
+    is_open &= is_logged & (facts.entries.category[entry] <= FULL)
+    is_stop = is_open & (claims.stop >= 0)
+    is_idle = is_open & ~is_running
+    is_ice = is_open & (says == Says.ICE) & ~(facts.air_c > NO_ICE_C)
+    is_curtailed = is_open & (says == Says.CURTAILMENT)
+    for where, kind, category in (
+        (is_stop | is_idle, Kind.STOP, FORCED),
+        (is_stop & (says == Says.STORM), Kind.STOP, ENVIRONMENTAL),
+        (is_ice, Kind.ICING, np.where(is_running, PARTIAL, ENVIRONMENTAL)),
+        (is_curtailed, ordered, np.where(is_running, PARTIAL, REQUESTED)),
+    ):
+        causes.set(where, kind, category, Evidence.LOG_WORDS)
+    _as_calm(causes, facts, column, is_open & facts.entries.is_calm[entry])
+
+
+def _by_log_category(
+    causes: Causes, facts: FarmEvidence, column: int, ordered: Ints, potential_kw: Floats
+) -> None:
+    """Words and the wind tell apart what the standard puts under the environment."""
+    is_logged = causes.entry >= 0
+    if not is_logged.any():
+        return
+    entry = causes.entry.clip(0)
+    category = np.where(is_logged, facts.entries.category[entry], NO_CATEGORY)
+    says = facts.entries.says[entry]
+    is_running = facts.farm.is_running[:, column]
+
+    is_limited = (category == PARTIAL) & (causes.kind == Kind.NONE) & is_running
+    limited = np.where(says == Says.ICE, Kind.ICING, Kind.DERATE)
+    causes.set(is_limited, limited, PARTIAL, Evidence.LOG_CATEGORY)
+
+    is_environmental = category == ENVIRONMENTAL
+    was_iced = (causes.kind == Kind.ICING) & (says == Says.NOTHING)
+    kind = np.where(category == REQUESTED, ordered, Kind.STOP)
+    kind = np.where(is_environmental & ((says == Says.ICE) | was_iced), Kind.ICING, kind)
+    is_light = potential_kw < LIGHT_WIND_LOAD * facts.farm.rated_kw[column]
+    is_calm = facts.entries.is_calm[entry] | (is_environmental & is_light & (kind == Kind.STOP))
+    causes.set((category > PARTIAL) & ~is_calm, kind, category, Evidence.LOG_CATEGORY)
+    _as_calm(causes, facts, column, is_environmental & is_calm)
+
+
+def _as_calm(causes: Causes, facts: FarmEvidence, column: int, where: Mask) -> None:
+    """A logged calm is no downtime. It fills no gap in the records, and undoes no other state."""
+    where = where & np.isin(causes.kind, (Kind.NONE, Kind.STOP))
+    is_running = facts.farm.is_running[:, column]
+    causes.set(where, Kind.NONE, np.where(is_running, FULL, ENVIRONMENTAL), Evidence.NONE)
+    is_missing = np.isnan(facts.farm.power_kw[:, column])
+    causes.set(where & is_missing, Kind.GAP, UNAVAILABLE, Evidence.NONE)
+
+
+def _with_edges(causes: Causes, facts: FarmEvidence, column: int, potential_kw: Floats) -> None:
+    """A stop's first and last minutes lie in records that also hold some running."""
+    farm = facts.farm
+    is_running = farm.is_running[:, column]
+    is_short = (farm.power_kw[:, column] < EDGE_SHARE * potential_kw) & (
+        potential_kw > MIN_EDGE_LOAD * farm.rated_kw[column]
+    )
+    status = facts.status(column)
+    is_held_briefly = (status == Status.HELD_BRIEFLY) & (causes.evidence == Evidence.SURVEY)
+    may_be_edge = is_running & ~farm.is_kept[:, column]
+    may_be_edge &= is_held_briefly | (is_short & (causes.kind == Kind.NONE))
+    is_off = farm.is_standing[:, column] & (causes.kind != Kind.NONE)
+    for shift in (1, -1):
+        rows = np.flatnonzero(may_be_edge)
+        rows = rows[(rows - shift >= 0) & (rows - shift < len(is_off))]
+        rows = rows[is_off[rows - shift]]
+        for values in (causes.kind, causes.category, causes.evidence, causes.entry):
+            values[rows] = values[rows - shift]
+        may_be_edge[rows] = False

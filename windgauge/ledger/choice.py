@@ -1,0 +1,102 @@
+"""The one potential of each record: from the best source that it has, with its error."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from windgauge.data.arrays import Floats, Ints, Mask
+from windgauge.ledger.evidence import FarmEvidence
+from windgauge.ledger.potential import Potential
+from windgauge.ledger.terms import Source, Status
+from windgauge.physics.power_curve import load_sensitivity
+
+HELD = (Status.CAPPED, Status.DERATED, Status.ICED)
+# An anemometer reads a few percent more or less behind a stopped rotor than behind a running one,
+# and running time cannot show by how much. At part load, that is this share of the power, at 90 %.
+STANDSTILL_ERROR = 0.15
+SHARED_ANEMOMETER_ERROR = 0.4  # of its variance: the air's state, and the type of turbine
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One life's. The arrays have shape (times,); the power is NaN where no source has any."""
+
+    power_kw: Floats
+    source: Ints
+    potentials: Mapping[Source, Potential]
+    standstill_error_kw: Floats
+    step_hours: float
+
+    @classmethod
+    def of(
+        cls,
+        facts: FarmEvidence,
+        column: int,
+        neighbours: list[int],
+        potentials: Mapping[Source, Potential],
+    ) -> Self:
+        """Running neighbours come first, then a sound anemometer, and then the weather.
+
+        The usual power stands in only for a turbine that made nothing. One that ran under a ceiling
+        did so in more than the usual wind.
+        """
+        farm = facts.farm
+        everywhere = np.ones(len(farm.time), dtype=bool)
+        power_kw = np.full(len(farm.time), np.nan)
+        source = np.full(len(farm.time), Source.UNKNOWN, dtype=np.int8)
+        for name, is_allowed in (
+            (Source.NEIGHBOURS, ~_may_all_be_held(facts, column, neighbours)),
+            (Source.OWN_WIND, everywhere),
+            (Source.WEATHER, everywhere),
+            (Source.NEIGHBOURS, everywhere),
+            (Source.USUAL_POWER, ~farm.is_running[:, column]),
+        ):
+            if name in potentials:
+                is_taken = is_allowed & np.isnan(power_kw) & np.isfinite(potentials[name].power_kw)
+                power_kw[is_taken] = potentials[name].power_kw[is_taken]
+                source[is_taken] = name
+        is_by_wind = source == Source.OWN_WIND
+        source[is_by_wind & np.isnan(facts.wind_speed_ms[:, column])] = Source.FARM_WIND
+        rated_kw = farm.rated_kw[column]
+        sensitivity_kw = rated_kw * load_sensitivity(np.nan_to_num(power_kw) / rated_kw)
+        is_shifted = is_by_wind & ~farm.is_running[:, column]
+        error_kw = STANDSTILL_ERROR * sensitivity_kw * is_shifted
+        return cls(power_kw, source, potentials, error_kw, farm.step_hours)
+
+    def errors_kw(self, group: Ints, count: int) -> tuple[Floats, Floats]:
+        """The error of each group's summed power, at 90 %, in two parts of shape (count,).
+
+        The first is the turbine's own. The second it shares with others that were out at the same
+        time, since they rest on the same far neighbours, or the same weather. `group` is −1 for
+        the records that are in none.
+        """
+        own_kw, shared_kw = np.zeros((2, count))
+        for name, potential in self.potentials.items():
+            sources = (name, Source.FARM_WIND) if name == Source.OWN_WIND else (name,)
+            rows = np.flatnonzero((group >= 0) & np.isin(self.source, sources))
+
+            def summed(values: Floats, rows: Ints = rows) -> Floats:
+                return np.asarray(np.bincount(group[rows], values[rows], count), dtype=float)
+
+            records = np.bincount(group[rows], minlength=count)
+            percentile = potential.bars.at(records.clip(1) * self.step_hours)
+            total_kw = percentile * summed(potential.sigma_kw)
+            local_kw = percentile * summed(np.minimum(potential.best_sigma_kw, potential.sigma_kw))
+            if name == Source.OWN_WIND:
+                shift_kw = summed(self.standstill_error_kw)
+                total_kw = np.hypot(total_kw, shift_kw)
+                local_kw = np.hypot(local_kw, shift_kw) * np.sqrt(1 - SHARED_ANEMOMETER_ERROR)
+            elif name != Source.NEIGHBOURS:
+                local_kw = np.zeros(count)
+            own_kw = np.hypot(own_kw, local_kw)
+            shared_kw = np.hypot(shared_kw, np.sqrt((total_kw**2 - local_kw**2).clip(0)))
+        return own_kw, shared_kw
+
+
+def _may_all_be_held(facts: FarmEvidence, column: int, neighbours: list[int]) -> Mask:
+    """Under a farm's cap or in its frost, a neighbour that seems free may well be held back too."""
+    held = np.isin(facts.farm.status[:, neighbours], HELD).sum(axis=1)
+    free = np.isfinite(facts.normal_kw[:, neighbours]).sum(axis=1)
+    return np.asarray(((held > 0) & (held >= free)) | (facts.status(column) == Status.CAPPED))

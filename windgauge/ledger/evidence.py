@@ -1,0 +1,102 @@
+"""What is known of the whole farm's records before any model is fitted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from windgauge.data.arrays import Floats, Ints, Mask, row_medians
+from windgauge.ledger.log import UNLOGGED, Claims, Entries, claims_of
+from windgauge.ledger.records import FarmRecords
+from windgauge.ledger.standstills import blind_outages, sound_wind_ms
+from windgauge.ledger.terms import CATEGORY, Status
+from windgauge.ledger.training import training_rows
+from windgauge.ledger.weather import Weather
+
+ZERO_SET_POINT = 0.01  # of the rating
+# A set point that is mostly below the first, at loads below the second, merely follows the wind.
+FREE_SET_POINT = 0.5
+LIGHT_LOAD = 0.2
+FARM_WIDE_SHARE = 0.6
+
+
+@dataclass(frozen=True)
+class FarmEvidence:
+    """Arrays have shape (times, lives), unless they say otherwise."""
+
+    farm: FarmRecords
+
+    @cached_property
+    def entries(self) -> Entries:
+        return Entries.of(self.farm.log)
+
+    @cached_property
+    def claims(self) -> list[Claims]:
+        return [claims_of(self.farm, self.entries, column) for column in range(self._lives)]
+
+    @cached_property
+    def weather(self) -> Weather:
+        return Weather.of(self.farm)
+
+    @cached_property
+    def wind_speed_ms(self) -> Floats:
+        """From the anemometers that are sound."""
+        return sound_wind_ms(self.farm, self.weather)
+
+    @cached_property
+    def air_c(self) -> Floats:
+        """The farm's, of shape (times,)."""
+        return row_medians(self.farm.temperature_c)
+
+    @cached_property
+    def is_blind_outage(self) -> Mask:
+        """Of shape (times,)."""
+        return blind_outages(self.farm, self.wind_speed_ms, self.weather)
+
+    @cached_property
+    def is_set_to_zero(self) -> Mask:
+        """Standing at a set point of zero, where set points are commands."""
+        farm = self.farm
+        is_zero = (farm.set_point_kw <= ZERO_SET_POINT * farm.rated_kw) & farm.is_standing
+        is_zero &= ~farm.is_all_zeros & ~farm.is_kept
+        for column in np.flatnonzero(is_zero.any(axis=0)):
+            rated_kw = farm.rated_kw[column]
+            set_point_kw = farm.set_point_kw[:, column]
+            is_light = farm.is_running[:, column] & (
+                farm.power_kw[:, column] < LIGHT_LOAD * rated_kw
+            )
+            rows = training_rows(farm, is_light & np.isfinite(set_point_kw))
+            if rows.any() and np.median(set_point_kw[rows]) < FREE_SET_POINT * rated_kw:
+                is_zero[:, column] = False
+        return np.asarray(is_zero)
+
+    @cached_property
+    def is_farm_ordered_off(self) -> Mask:
+        """Of shape (times,): most of the farm was told to stand still, by set point or by log."""
+        is_requested = np.append(
+            self.entries.category == CATEGORY["requested_shutdown"], [False, False]
+        )
+        ordered = self.is_set_to_zero.sum(axis=1)
+        for claims, is_set in zip(self.claims, self.is_set_to_zero.T, strict=True):
+            ordered += is_requested[claims.stop] & ~is_set
+        enough = np.maximum(2, FARM_WIDE_SHARE * self.farm.in_service.sum(axis=1))
+        return np.asarray(ordered >= enough)
+
+    @cached_property
+    def normal_kw(self) -> Floats:
+        """The power of a turbine that runs freely, or waits for wind, and NaN for any other."""
+        farm = self.farm
+        is_normal = (farm.status == Status.NORMAL) & ~self.is_set_to_zero
+        is_normal &= ~self.is_blind_outage[:, None] | farm.is_kept
+        is_calm = np.append(self.entries.is_calm, [False, False])
+        for column, claims in enumerate(self.claims):
+            is_normal[:, column] &= (claims.stop == UNLOGGED) | is_calm[claims.stop]
+            is_normal[:, column] &= claims.limit == UNLOGGED
+        return np.asfortranarray(np.where(is_normal, farm.power_kw, np.float32("nan")))
+
+    def status(self, column: int) -> Ints:
+        return self.farm.status[:, column]
+
+    @property
+    def _lives(self) -> int:
+        return len(self.farm.lives)
