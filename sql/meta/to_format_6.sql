@@ -11,3 +11,29 @@ WHERE version IN (
     WHERE forgotten_at IS NULL
         AND (row_count = 0 OR source_file IN (SELECT source_file FROM raw.events))
 );
+
+-- Each finished month that `losses` has reported stands as its longest, and then latest, run gave it.
+INSERT INTO results.statements
+WITH months AS (
+    SELECT
+        finished_at,
+        request,
+        month.value AS account,
+        (month.key || '-01')::DATE AS first_day,
+        first_day::TIMESTAMP AT TIME ZONE 'UTC' AS month_start,
+        (first_day + INTERVAL 1 MONTH) AT TIME ZONE 'UTC' AS month_end
+    FROM (FROM results.runs WHERE analysis = 'losses'),
+        unnest(map_entries((result -> 'months')::MAP(VARCHAR, JSON))) AS months(month)
+)
+SELECT
+    first_day,
+    greatest(month_start, (request ->> 'start')::TIMESTAMPTZ) AS start_time,
+    least(month_end, (request ->> 'end')::TIMESTAMPTZ) AS end_time,
+    finished_at,
+    (account ->> 'produced_mwh')::DOUBLE,
+    account -> 'losses_mwh',
+    NULL,
+    NULL
+FROM months
+WHERE month_end <= finished_at
+QUALIFY row_number() OVER (PARTITION BY first_day ORDER BY end_time - start_time DESC, finished_at DESC) = 1;

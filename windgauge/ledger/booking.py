@@ -55,15 +55,16 @@ def book_of(sources: Sources, column: int, year: Year, tunings: Mapping[Source, 
     life = farm.lives[column]
     neighbours = sources.neighbours(column)
     normal_kw = facts.normal_kw[:, column]
+    unhindered_kw = facts.unhindered_kw(column)
     modelled = {
-        source: Modelled.of(inputs, normal_kw, tunings[source].params)
+        source: Modelled.of(farm, inputs, normal_kw, tunings[source].params)
         for source, inputs in sources.of(column).items()
         if tunings[source].r2 >= MIN_R2
     }
-    loss, loss_error = _underperformance(facts, column, modelled)
+    loss, loss_error = _underperformance(farm, unhindered_kw, modelled)
     if usual := Modelled.usual(farm, normal_kw):
         modelled[Source.USUAL_POWER] = usual
-    sound_kw = np.where(loss > 0, np.nan, normal_kw)
+    sound_kw = np.where(loss > 0, np.nan, unhindered_kw)
     potentials = {
         source: potential
         for source, model in modelled.items()
@@ -72,7 +73,7 @@ def book_of(sources: Sources, column: int, year: Year, tunings: Mapping[Source, 
     choice = Choice.of(facts, column, neighbours, potentials)
 
     produced_kw = np.nan_to_num(farm.power_kw[:, column].astype(float))
-    causes = causes_of(facts, column, choice.power_kw)
+    causes = causes_of(facts, column, choice)
     _drop_limits_that_did_not_bind(causes, facts, column, choice, produced_kw)
     _add_underperformance(causes, farm, column, loss)
     rows = farm.in_service[:, column] & _is_in(farm, year)
@@ -132,13 +133,9 @@ def _is_in(farm: FarmRecords, year: Year) -> Mask:
 
 
 def _underperformance(
-    facts: FarmEvidence, column: int, modelled: Mapping[Source, Modelled]
+    farm: FarmRecords, power_kw: Floats, modelled: Mapping[Source, Modelled]
 ) -> tuple[Floats, Floats]:
     """Each record's lost share, and that share's error. The weather is too rough to judge by."""
-    farm = facts.farm
-    claims = facts.claims[column]
-    is_outlier = (facts.status(column) == Status.OUTLIER) & (claims.stop == UNLOGGED)
-    power_kw = np.where(is_outlier, farm.power_kw[:, column], facts.normal_kw[:, column])
     judges = [
         modelled[one].power_kw for one in (Source.NEIGHBOURS, Source.OWN_WIND) if one in modelled
     ]

@@ -17,17 +17,19 @@ import numpy as np
 
 from windgauge.cleaning.episodes import runs_of
 from windgauge.data.arrays import Floats, Ints, Mask
+from windgauge.ledger.choice import Choice
 from windgauge.ledger.evidence import FarmEvidence
 from windgauge.ledger.log import ENVIRONMENTAL, FLAGGED, PARTIAL, UNLOGGED
 from windgauge.ledger.log_words import Says
-from windgauge.ledger.terms import CATEGORY, NO_CATEGORY, Evidence, Kind, Status
+from windgauge.ledger.terms import CATEGORY, NO_CATEGORY, WEAK_SOURCES, Evidence, Kind, Status
 
 FULL = CATEGORY["full_performance"]
 FORCED = CATEGORY["forced_outage"]
 REQUESTED = CATEGORY["requested_shutdown"]
 UNAVAILABLE = CATEGORY["information_unavailable"]
 STORM_MS = 20.0  # turbines cut out by design above this
-LIGHT_WIND_LOAD = 0.03  # a standstill for the environment, with a potential below this, is a calm
+LIGHT_WIND_LOAD = 0.03  # with less potential than this, a turbine may well be waiting for wind
+MIN_LIGHT_WIND_H = 2.0
 NO_ICE_C = 5.0
 EDGE_SHARE = 0.7  # of its potential; a record beside a stop that made less is partly of that stop
 MIN_EDGE_LOAD = 0.05
@@ -57,19 +59,24 @@ class Causes:
         entry = np.full(len(category), UNLOGGED, dtype=np.int32)
         return cls(np.zeros_like(category), category, np.zeros_like(category), entry)
 
-    def set(self, where: Mask, kind: Ints | int, category: Ints | int, evidence: Evidence) -> None:
-        np.copyto(self.kind, kind, where=where, casting="unsafe")
-        np.copyto(self.category, category, where=where, casting="unsafe")
+    def set(
+        self, where: Mask | Ints, kind: Ints | int, category: Ints | int, evidence: Evidence
+    ) -> None:
+        """An array of kinds or categories has one for every time."""
+        self.kind[where] = np.broadcast_to(kind, self.kind.shape)[where]
+        self.category[where] = np.broadcast_to(category, self.kind.shape)[where]
         self.evidence[where] = evidence
 
 
-def causes_of(facts: FarmEvidence, column: int, potential_kw: Floats) -> Causes:
-    """All but underperformance. `potential_kw` is the best that is known at each step, or NaN."""
+def causes_of(facts: FarmEvidence, column: int, choice: Choice) -> Causes:
+    """All but underperformance."""
     farm = facts.farm
+    potential_kw = choice.power_kw
     status = facts.status(column)
     causes = Causes.none(farm.is_standing[:, column])
     causes.set(status == Status.NO_DATA, Kind.GAP, UNAVAILABLE, Evidence.NONE)
     _by_survey(causes, facts, column)
+    _in_light_wind(causes, facts, column, choice)
     ordered = np.where(facts.is_farm_ordered_off, Kind.CAP, Kind.DERATE)
     _by_log_words(causes, facts, column, ordered)
     causes.set(facts.is_set_to_zero[:, column], ordered, REQUESTED, Evidence.SET_POINT)
@@ -101,6 +108,23 @@ def _by_survey(causes: Causes, facts: FarmEvidence, column: int) -> None:
             began_in_storm = (speed_ms[max(stop.start - 1, 0) : stop.start + 1] > STORM_MS).any()
             if began_in_storm and np.mean(speed_ms[stop] > 0.75 * STORM_MS) > 0.5:
                 causes.category[stop] = ENVIRONMENTAL
+
+
+def _in_light_wind(causes: Causes, facts: FarmEvidence, column: int, choice: Choice) -> None:
+    """The survey wants a fresh wind to prove a stop by. Hours of a light one prove it too."""
+    farm = facts.farm
+    is_unexplained = (causes.kind == Kind.NONE) & farm.is_standing[:, column]
+    is_unexplained &= ~farm.is_kept[:, column] & ~np.isin(choice.source, WEAK_SOURCES)
+    has_wind = is_unexplained & (choice.power_kw > LIGHT_WIND_LOAD * farm.rated_kw[column])
+    for run in runs_of(~farm.is_running[:, column]):
+        if not has_wind[run].any():
+            continue
+        is_stop = causes.kind[run] == Kind.STOP
+        if (has_wind[run] | is_stop).sum() >= max(2, farm.rows_in(MIN_LIGHT_WIND_H)):
+            rows = run.start + np.flatnonzero(has_wind[run] | is_stop)
+            stop = slice(rows[0], rows[-1] + 1)
+            rows = stop.start + np.flatnonzero(is_unexplained[stop])
+            causes.set(rows, Kind.STOP, FORCED, Evidence.SURVEY)
 
 
 def _by_log_words(causes: Causes, facts: FarmEvidence, column: int, ordered: Ints) -> None:

@@ -14,9 +14,12 @@ from windgauge.physics.power_curve import load_sensitivity
 
 HELD = (Status.CAPPED, Status.DERATED, Status.ICED)
 # An anemometer reads a few percent more or less behind a stopped rotor than behind a running one,
-# and running time cannot show by how much. At part load, that is this share of the power, at 90 %.
-STANDSTILL_ERROR = 0.15
-SHARED_ANEMOMETER_ERROR = 0.4  # of its variance: the air's state, and the type of turbine
+# and running time cannot show by how much. In real stops that scattered by 3 % of the wind between
+# one farm's turbines, and as much between three farms. These are shares of the power at part load,
+# at 90 %; the second is by Student's t, for so few farms.
+OWN_STANDSTILL_ERROR = 0.13
+SHARED_STANDSTILL_ERROR = 0.19
+SHARED_ANEMOMETER_ERROR = 0.4  # of its variance while running, which the state of the air causes
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Choice:
     power_kw: Floats
     source: Ints
     potentials: Mapping[Source, Potential]
-    standstill_error_kw: Floats
+    shifted_kw: Floats  # the sensitivity, where it goes by an anemometer at a standstill
     step_hours: float
 
     @classmethod
@@ -62,8 +65,7 @@ class Choice:
         rated_kw = farm.rated_kw[column]
         sensitivity_kw = rated_kw * load_sensitivity(np.nan_to_num(power_kw) / rated_kw)
         is_shifted = is_by_wind & ~farm.is_running[:, column]
-        error_kw = STANDSTILL_ERROR * sensitivity_kw * is_shifted
-        return cls(power_kw, source, potentials, error_kw, farm.step_hours)
+        return cls(power_kw, source, potentials, sensitivity_kw * is_shifted, farm.step_hours)
 
     def errors_kw(self, group: Ints, count: int) -> tuple[Floats, Floats]:
         """The error of each group's summed power, at 90 %, in two parts of shape (count,).
@@ -85,9 +87,10 @@ class Choice:
             total_kw = percentile * summed(potential.sigma_kw)
             local_kw = percentile * summed(np.minimum(potential.best_sigma_kw, potential.sigma_kw))
             if name == Source.OWN_WIND:
-                shift_kw = summed(self.standstill_error_kw)
-                total_kw = np.hypot(total_kw, shift_kw)
-                local_kw = np.hypot(local_kw, shift_kw) * np.sqrt(1 - SHARED_ANEMOMETER_ERROR)
+                own_shift_kw = OWN_STANDSTILL_ERROR * summed(self.shifted_kw)
+                shared_shift_kw = SHARED_STANDSTILL_ERROR * summed(self.shifted_kw)
+                total_kw = np.hypot(total_kw, np.hypot(own_shift_kw, shared_shift_kw))
+                local_kw = np.hypot(local_kw * np.sqrt(1 - SHARED_ANEMOMETER_ERROR), own_shift_kw)
             elif name != Source.NEIGHBOURS:
                 local_kw = np.zeros(count)
             own_kw = np.hypot(own_kw, local_kw)
@@ -98,5 +101,5 @@ class Choice:
 def _may_all_be_held(facts: FarmEvidence, column: int, neighbours: list[int]) -> Mask:
     """Under a farm's cap or in its frost, a neighbour that seems free may well be held back too."""
     held = np.isin(facts.farm.status[:, neighbours], HELD).sum(axis=1)
-    free = np.isfinite(facts.normal_kw[:, neighbours]).sum(axis=1)
+    free = np.isfinite(facts.witness_kw[:, neighbours]).sum(axis=1)
     return np.asarray(((held > 0) & (held >= free)) | (facts.status(column) == Status.CAPPED))

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
 from windgauge.ledger.service import Life
@@ -11,11 +11,10 @@ from windgauge.ledger.spells import longest_break
 from windgauge.ledger.terms import CAUSE_BY_KIND
 
 COINCIDING_KINDS = ("stop", "gap", "excluded")  # a grid's outage, a logger's, an analyst's word
-# Two turbines' spells coincide if their starts, and their ends, are within these shares of their
-# length. Each turbine shows an event only once it has the wind to, which may take hours.
-SLACK_SHARE = 0.1
-SHORT_SLACK_SHARE = 0.4
-MAX_SHORT_SLACK_S = 3 * 3600
+# Two turbines' spells coincide if they share most of their time, and begin or end together. Each
+# turbine shows an event only once it has the wind to, and each is restarted in its turn.
+MIN_SHARED = 0.6  # of the time that either covers
+TOGETHER_S = 3 * 3600
 WEAK_SHARE = 0.25  # of an event's loss or time, for the event to rest on a weak source
 START, END = pl.col("start_time"), pl.col("end_time")
 
@@ -34,7 +33,7 @@ def with_event_ids(spells: pl.DataFrame) -> pl.DataFrame:
     spells = spells.with_columns(whole=(~continues.fill_null(False)).cum_sum())
     wholes = (
         spells.group_by("whole")
-        .agg(pl.first("turbine", "kind", "category", "start_time"), pl.last("end_time"))
+        .agg(pl.first("turbine", "kind", "category", "message", "start_time"), pl.last("end_time"))
         .sort("kind", "start_time", "turbine")
     )
     name = pl.format("{}-{}-{}", "kind", "turbine", START.dt.strftime("%Y%m%dT%H%M"))
@@ -42,37 +41,46 @@ def with_event_ids(spells: pl.DataFrame) -> pl.DataFrame:
     return spells.drop("event_id").join(ids, "whole").drop("whole")
 
 
-def _leaders(spells: pl.DataFrame) -> np.ndarray:
-    """For each of these, sorted by kind and start, the row of the first spell of its event."""
-    leaders = np.arange(len(spells))
-    starts, ends = (spells[name].dt.epoch("s").to_list() for name in ("start_time", "end_time"))
-    kinds, categories = spells["kind"].to_list(), spells["category"].to_list()
-    open_rows: list[int] = []
-    cap_until = -np.inf
-    for row, kind in enumerate(kinds):
-        if kind == "cap":  # it passes from turbine to turbine, for as long as any is held
-            if starts[row] < cap_until:
+class _Spell(NamedTuple):
+    kind: str
+    category: str
+    message: str | None
+    start_s: int
+    end_s: int
+
+    def coincides_with(self, later: "_Spell") -> bool:
+        is_alike = (self.kind, self.category) == (later.kind, later.category)
+        is_worded_apart = self.message and later.message and self.message != later.message
+        shared_s = min(self.end_s, later.end_s) - later.start_s
+        either_s = max(self.end_s, later.end_s) - self.start_s
+        apart_s = min(later.start_s - self.start_s, abs(later.end_s - self.end_s))
+        is_together = shared_s >= MIN_SHARED * either_s and apart_s <= TOGETHER_S
+        return is_alike and is_together and not is_worded_apart
+
+
+def _leaders(table: pl.DataFrame) -> list[int]:
+    """For each spell, sorted by kind and start, the row of the first spell of its event."""
+    columns = "kind", "category", "message", START.dt.epoch("s"), END.dt.epoch("s")
+    spells = [_Spell(*row) for row in table.select(*columns).iter_rows()]
+    leaders = list(range(len(spells)))
+    lasting: list[int] = []
+    cap_until_s = None
+    for row, spell in enumerate(spells):
+        if spell.kind == "cap":  # it passes from turbine to turbine, for as long as any is held
+            if cap_until_s is not None and spell.start_s < cap_until_s:
                 leaders[row] = leaders[row - 1]
-            cap_until = max(cap_until, ends[row])
-        elif kind in COINCIDING_KINDS:
-            open_rows = [
+            cap_until_s = max(cap_until_s or spell.end_s, spell.end_s)
+        elif spell.kind in COINCIDING_KINDS:
+            lasting = [
                 first
-                for first in open_rows
-                if kinds[first] == kind
-                and starts[row] - starts[first] <= _slack_s(ends[first] - starts[first])
+                for first in lasting
+                if spells[first].kind == spell.kind and spells[first].end_s > spell.start_s
             ]
-            for first in open_rows:
-                is_near = abs(ends[row] - ends[first]) <= _slack_s(ends[first] - starts[first])
-                if is_near and categories[first] == categories[row]:
-                    leaders[row] = first
-                    break
-            else:
-                open_rows.append(row)
+            alike = (first for first in lasting if spells[first].coincides_with(spell))
+            leaders[row] = next(alike, row)
+            if leaders[row] == row:
+                lasting.append(row)
     return leaders
-
-
-def _slack_s(length_s: float) -> float:
-    return max(SLACK_SHARE * length_s, min(SHORT_SLACK_SHARE * length_s, MAX_SHORT_SLACK_S))
 
 
 def summed(spells: pl.DataFrame, *keys: str) -> pl.DataFrame:

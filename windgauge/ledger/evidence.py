@@ -18,6 +18,7 @@ ZERO_SET_POINT = 0.01  # of the rating
 FREE_SET_POINT = 0.5
 LIGHT_LOAD = 0.2
 FARM_WIDE_SHARE = 0.6
+CALM_LOAD = 0.03
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,27 @@ class FarmEvidence:
             is_normal[:, column] &= (claims.stop == UNLOGGED) | is_calm[claims.stop]
             is_normal[:, column] &= claims.limit == UNLOGGED
         return np.asfortranarray(np.where(is_normal, farm.power_kw, np.float32("nan")))
+
+    @cached_property
+    def witness_kw(self) -> Floats:
+        """The normal power that shows the wind to other turbines.
+
+        One that stands still shows a calm only while those that run make next to nothing.
+        """
+        farm = self.farm
+        running_load = np.where(farm.is_running, farm.power_kw / farm.rated_kw, 0).sum(axis=1)
+        has_wind = running_load > CALM_LOAD * farm.is_running.sum(axis=1)
+        is_doubtful = farm.is_standing & has_wind[:, None]
+        return np.asfortranarray(np.where(is_doubtful, np.float32("nan"), self.normal_kw))
+
+    def unhindered_kw(self, column: int) -> Floats:
+        """One life's normal power with the outliers of its curve, which no cause explains."""
+        claims = self.claims[column]
+        is_outlier = (self.status(column) == Status.OUTLIER) & self.farm.is_running[:, column]
+        is_outlier &= (claims.stop == UNLOGGED) & (claims.limit == UNLOGGED)
+        is_off = self.status(column) == Status.STOPPED
+        is_outlier &= ~np.roll(is_off, 1) & ~np.roll(is_off, -1)
+        return np.where(is_outlier, self.farm.power_kw[:, column], self.normal_kw[:, column])
 
     def status(self, column: int) -> Ints:
         return self.farm.status[:, column]

@@ -123,8 +123,7 @@ def claims_of(farm: FarmRecords, entries: Entries, column: int) -> Claims:
             mostly_covered.append(
                 (row, slice(max(held.start, mostly.start), min(held.stop, mostly.stop)))
             )
-            if end < np.inf:
-                notes += _overruled(farm, entries, row, column, touched, held)
+            notes += _overruled(farm, entries, row, column, touched, held)
     for row, rows in mostly_covered:
         stop[rows] = row
 
@@ -172,12 +171,19 @@ def _overruled(
     if running_h < NOTABLE_H:
         return []
     entry = entries.table.row(row, named=True)
+    if entry["end_time"] is None and held.stop == held.start:
+        return []  # some logs leave every momentary entry without an end
     name = printable(entry["message"] or entry["code"] or "a stop")
     restart = farm.moment(held.stop)
+    until, cure = "with no end", "Close the entry in the log."
+    if entry["end_time"]:
+        until = f"until {moment_text(entry['end_time'])}"
+        cure = "Correct the entry, or the cleaning goes on setting those records aside."
     message = (
         f"The log has {entry['turbine']} stopped by {name!r} from "
-        f"{moment_text(entry['start_time'])} until {moment_text(entry['end_time'])} UTC, but it "
-        f"made power from {moment_text(restart)}, so the stop ends there. Correct the entry, or "
-        "the cleaning goes on setting those records aside."
+        f"{moment_text(entry['start_time'])} UTC {until}, but it made power from "
+        f"{moment_text(restart)}, so the stop ends there. {cure}"
     )
-    return [Note("log", entry["turbine"], restart, entry["end_time"], message)]
+    return [
+        Note("log", entry["turbine"], entry["start_time"], entry["end_time"] or restart, message)
+    ]

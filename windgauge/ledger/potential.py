@@ -19,7 +19,7 @@ from windgauge.data.arrays import Floats, Ints, Mask
 from windgauge.data.reference import month_of_year
 from windgauge.ledger.error_bars import ErrorBars, scatter_kw
 from windgauge.ledger.records import FarmRecords
-from windgauge.ledger.sources import Inputs
+from windgauge.ledger.sources import MIN_ROWS, Inputs
 from windgauge.ledger.training import settled, training_rows
 from windgauge.modelling.recipes import Params
 from windgauge.modelling.sector_curves import SectorCurves
@@ -30,6 +30,7 @@ MEMORY_DAYS = 10  # of running, over which a day's weight in the level falls to 
 # The level is shrunk as if this many usual days showed none. The one that predicts best is taken.
 PRIOR_DAYS = (1.0, 5.0, 25.0, 1e6)
 AHEAD_DAYS = 5
+BLOCK_DAYS = 14  # alternate blocks are held out in turn, for the error bars
 MIN_USUAL_H = 100  # in a calendar month, for its mean power to be that month's own
 MIN_USUAL_ROWS = 2
 
@@ -42,14 +43,28 @@ class Modelled:
     by_driver_kw: Floats  # shape (times, drivers)
     shares: Floats  # of the drivers in the power, in the same shape
     is_training: Mask
+    held_out_kw: Floats  # in the training rows, by a model that had not seen those weeks
 
     @classmethod
-    def of(cls, inputs: Inputs, normal_kw: Floats, params: Params) -> Self:
-        rows = inputs.is_training
-        model = SectorCurves(**params, by_time_of_day=True)
-        model.fit(inputs.features[rows], normal_kw[rows].astype(float))
-        by_driver_kw = model.by_driver(inputs.features)
-        return cls(model.combined(by_driver_kw), by_driver_kw, model.shares(by_driver_kw), rows)
+    def of(cls, farm: FarmRecords, inputs: Inputs, normal_kw: Floats, params: Params) -> Self:
+        features, is_training = inputs.features, inputs.is_training
+
+        def fitted(rows: Mask) -> SectorCurves:
+            model = SectorCurves(**params, by_time_of_day=True)
+            return model.fit(features[rows], normal_kw[rows].astype(float))
+
+        model = fitted(is_training)
+        by_driver_kw = model.by_driver(features)
+        power_kw = model.combined(by_driver_kw)
+        held_out_kw = power_kw.copy()
+        is_odd = farm.day // BLOCK_DAYS % 2 == 1
+        halves = is_training & is_odd, is_training & ~is_odd
+        if min(half.sum() for half in halves) >= MIN_ROWS:
+            for seen, unseen in (halves, halves[::-1]):
+                half = fitted(seen)
+                held_out_kw[unseen] = half.combined(half.by_driver(features[unseen]))
+        held_out_kw = np.where(np.isnan(held_out_kw), power_kw, held_out_kw)
+        return cls(power_kw, by_driver_kw, model.shares(by_driver_kw), is_training, held_out_kw)
 
     @classmethod
     def usual(cls, farm: FarmRecords, normal_kw: Floats) -> Self | None:
@@ -65,7 +80,7 @@ class Modelled:
         has_enough = counts * farm.step_hours >= MIN_USUAL_H
         overall_kw = normal_kw[rows].mean(dtype=float)
         power_kw = np.where(has_enough, sums_kw / counts.clip(1), overall_kw)[month]
-        return cls(power_kw, power_kw[:, None], np.ones((len(month), 1)), rows)
+        return cls(power_kw, power_kw[:, None], np.ones((len(month), 1)), rows, power_kw)
 
 
 @dataclass(frozen=True)
@@ -94,7 +109,11 @@ class Potential:
         )
         rows = settled(farm, is_compared)
         bars = ErrorBars.of(
-            residual_kw[rows], sigma_kw[rows], sensitivity_kw[rows], level[rows], farm.step_hours
+            (sound_kw - modelled.held_out_kw)[rows],
+            sigma_kw[rows],
+            sensitivity_kw[rows],
+            level[rows],
+            farm.step_hours,
         )
         power_kw = np.minimum(modelled.power_kw + level * sensitivity_kw, top_kw)
         return cls(power_kw, sigma_kw, best_sigma_kw, bars)

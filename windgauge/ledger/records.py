@@ -73,6 +73,10 @@ class FarmRecords:
         return np.asarray(self.power_kw <= STANDSTILL_LOAD * self.rated_kw)
 
     @cached_property
+    def has_thermometers(self) -> bool:
+        return bool(np.isfinite(self.temperature_c).any())
+
+    @cached_property
     def day(self) -> Ints:
         """Each time's calendar day, counted from the first."""
         return day_numbers(self.time)

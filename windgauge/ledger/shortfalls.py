@@ -33,6 +33,7 @@ WANDER_DAYS = 14
 MIN_LOSS = 0.04
 MIN_DEVIATIONS = 3.0
 MIN_DEVIATIONS_ALONE = 4.0  # where one source has no other to confirm it
+MIN_DAYS_ALONE = 14  # the wind can keep to one quarter for a week or more
 CONFIRMING_SHARE = 0.5  # of the fall, which each source and the best days must show
 BEST_DAYS = 0.75  # a quantile
 DEVIATIONS_90 = 1.645
@@ -166,7 +167,7 @@ def _is_weak(mean: _Ratios, sources: Sequence[_Ratios], days: Ints, before: Ints
     deviations = MIN_DEVIATIONS if len(falls) > 1 else MIN_DEVIATIONS_ALONE
     fall_on_best_days = 1 - mean.best_days(days) / mean.best_days(before)
     return bool(
-        len(falls)
+        (len(falls) > 1 or (len(falls) == 1 and len(days) >= MIN_DAYS_ALONE))
         and fall >= deviations * mean.error(days)
         and min(*falls, fall_on_best_days) >= CONFIRMING_SHARE * fall
     )

@@ -113,13 +113,13 @@ class Sources:
 
     def _others_power(self, column: int) -> list[Floats]:
         """In a large farm, the rest's mean load speaks when the nearest are out, as on a feeder."""
-        normal_kw = self.evidence.normal_kw
+        witness_kw = self.evidence.witness_kw
         nearest = self.neighbours(column)
-        drivers = [normal_kw[:, other] for other in nearest]
+        drivers = [witness_kw[:, other] for other in nearest]
         if nearest and len(self._farm.lives) > len(nearest) + 1:
             total, count = self._farm_load
             near = [column, *nearest]
-            near_load = normal_kw[:, near] / self._farm.rated_kw[near]
+            near_load = witness_kw[:, near] / self._farm.rated_kw[near]
             drivers.append(_mean_without(total, count, near_load))
         return drivers
 
@@ -167,7 +167,7 @@ class Sources:
 
     @cached_property
     def _farm_load(self) -> tuple[Floats, Floats]:
-        return _total_and_count(self.evidence.normal_kw / self._farm.rated_kw)
+        return _total_and_count(self.evidence.witness_kw / self._farm.rated_kw)
 
     @cached_property
     def _farm_wind(self) -> tuple[Floats, Floats]:

@@ -18,9 +18,11 @@ MIN_RESTING_H = 1.0
 MAX_RESTING_H = 24.0
 LIGHT_WIND_MS = 3.5  # an anemometer comes to rest from less than this
 MAX_CALM_H = 72.0
+MAX_ZERO_THERMOMETER_H = 2.0  # a calm does not hold the air at exactly 0 °C
 # The farm's load in the record next to a calm is below the first, plus the second for each hour.
 EDGE_LOAD = (0.1, 0.2)
-MAX_EDGE_LOAD = 0.5
+MAX_EDGE_LOAD = 0.45
+FRONT_RATIO = 2.0  # a front can end a calm more abruptly than any begins
 MIN_WINDY_H = 6.0
 MIN_WINDY_SHARE = 0.5
 # An anemometer is iced or dragging if it reads this much less than the weather makes usual, over
@@ -41,7 +43,7 @@ def sound_wind_ms(farm: FarmRecords, weather: Weather) -> Floats:
 
 
 def _is_dead(farm: FarmRecords, column: int, speed_ms: Floats) -> Mask:
-    """At rest for over a day, or come to rest from a fresh wind, or woken by one."""
+    """At rest for too long, or come to rest from a fresh wind, or woken by one."""
     known = np.flatnonzero(np.isfinite(speed_ms))
     readings_ms = speed_ms[known]
     is_dead = np.zeros(len(speed_ms), dtype=bool)
@@ -49,7 +51,12 @@ def _is_dead(farm: FarmRecords, column: int, speed_ms: Floats) -> Mask:
         hours = (run.stop - run.start) * farm.step_hours
         if hours >= MIN_RESTING_H:
             edge_ms = readings_ms[max(run.start - 1, 0) : run.stop + 1].max()
-            is_dead[known[run]] = hours > MAX_RESTING_H or edge_ms > LIGHT_WIND_MS + farm.step_hours
+            zeros_h = farm.is_all_zeros[known[run], column].sum() * farm.step_hours
+            is_dead[known[run]] = (
+                hours > MAX_RESTING_H
+                or zeros_h > _max_zeros_h(farm)
+                or edge_ms > LIGHT_WIND_MS + farm.step_hours
+            )
     return is_dead
 
 
@@ -84,13 +91,20 @@ def blind_outages(farm: FarmRecords, sound_ms: Floats, weather: Weather) -> Mask
         is_windy = weather.is_windy[rows]
         is_outage[rows] = (
             len(rows) * farm.step_hours > MAX_CALM_H
-            or max(_load(farm, rows[0] - 1), _load(farm, rows[-1] + 1)) > edge_load
+            or farm.is_all_zeros[rows].any(axis=1).sum() * farm.step_hours > _max_zeros_h(farm)
+            or _load(farm, rows[0] - 1) > edge_load
+            or _load(farm, rows[-1] + 1) > FRONT_RATIO * edge_load
             or (
                 is_windy.sum() * farm.step_hours >= MIN_WINDY_H
                 and is_windy.mean() >= MIN_WINDY_SHARE
             )
         )
     return is_outage
+
+
+def _max_zeros_h(farm: FarmRecords) -> float:
+    """How long a calm may leave every signal at zero."""
+    return MAX_ZERO_THERMOMETER_H if farm.has_thermometers else MAX_RESTING_H
 
 
 def _load(farm: FarmRecords, row: int) -> float:
