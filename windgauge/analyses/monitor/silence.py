@@ -37,6 +37,14 @@ def in_service(farm: Operation, turbines: pl.DataFrame) -> tuple[Operation, set[
     return farm, {name for name in farm.turbines if ends.get(name, last) <= last}
 
 
+def without_early_gaps(episodes: pl.DataFrame, turbines: pl.DataFrame) -> pl.DataFrame:
+    """These rows of clean.episodes, less the gaps that ended before a turbine's service began."""
+    began = turbines.group_by("turbine").agg(began=pl.min("start_time"))
+    is_early = (pl.col("kind") == "gap") & (pl.col("end_time") <= pl.col("began"))
+    dated = episodes.join(began, "turbine", how="left", maintain_order="left")
+    return dated.filter(~is_early.fill_null(False)).drop("began")
+
+
 def silences(episodes: pl.DataFrame, start: datetime, last: datetime) -> list[Silence]:
     """The long gaps among these rows of clean.episodes, from `start` to the `last` record."""
     gaps = episodes.filter(kind="gap").sort("turbine", "start_time")
