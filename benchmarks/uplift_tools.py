@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache, lru_cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
@@ -55,6 +56,13 @@ class _Loaded:
         return []
 
 
+class _WithoutLedger(LocalRunner):
+    """The trials judge the gain alone, so they leave out the change in stops."""
+
+    def ledger(self, _scope: object = None) -> SimpleNamespace:
+        return SimpleNamespace(records=lambda *_asked: None)
+
+
 @lru_cache(3)
 def _loaded(scada: Path, listing: Path) -> _Loaded:
     warehouse = load(scada.with_suffix(".duckdb"), scada, listing)
@@ -67,7 +75,7 @@ def ask_today(question: Question) -> Answer:
     trial = question.trial
     data = _loaded(question.scada, question.listing)
     power_kw = np.where(np.isin(data.farm.turbines, question.hidden), np.nan, data.farm.power_kw)
-    runner = LocalRunner(replace(data, farm=replace(data.farm, power_kw=power_kw)))
+    runner = _WithoutLedger(replace(data, farm=replace(data.farm, power_kw=power_kw)))
     try:
         result = uplift_steps.run(runner, UpliftRequest(**trial.options())).result
     except InputError:

@@ -29,11 +29,8 @@ def campaign_of(scada, layout=FARM.turbines, **options):
 def study(scada, **options):
     farm, campaign, request = campaign_of(scada, **options)
     models = best_models(campaign, [])
-    stoppages = scada.filter(pl.col("pitch_deg") > 80).select(
-        TIME.dt.replace_time_zone(None), TURBINE, POWER, reason=pl.lit("downtime")
-    )
     comparison = compare(campaign, models, request.level)
-    return measure(farm, stoppages, campaign, request, models, comparison)
+    return measure(farm, None, campaign, request, models, comparison)
 
 
 def uplift(scada, **options):

@@ -127,7 +127,8 @@ def test_the_pdf_says_what_the_report_says_and_keeps_text_as_text(export, runs):
     assert f"the farm made {second['produced_mwh']:,.0f} MWh" in text
     for said in (*NAMES.values(), WHY, "What to do.", "scada.parquet", "Underperformance"):
         assert said in text
-    assert text.index("Exclusions") < text.index("Appendix") < text.index("What tuning gained")
+    method = "How the potential is known"
+    assert text.index("Exclusions") < text.index("Appendix") < text.index(method)
 
 
 def test_an_earlier_run_can_be_exported_and_an_outdated_one_warns(export, runs):

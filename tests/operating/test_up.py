@@ -125,6 +125,7 @@ def test_a_foreign_host_name_is_refused(up):
 def test_deployments_have_typed_parameters_that_reject_nonsense(up):
     names = {deployment["name"] for deployment in up.api("deployments/filter")}
     assert names == {"nightly", "backfill", "ingest", "controls", "plan", "uplift"} | {
+        "ledger",
         "check",
         "curves",
         "monitor",

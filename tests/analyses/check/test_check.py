@@ -24,6 +24,7 @@ from windgauge.warehouse.connection import writing
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 ODD_NAME = "T01 <b>'s 5 % $x"
+SOUND = simulate_farm(seed=7, turbines=5, days=58, step_minutes=60, outage_share=0).scada
 
 
 def on(month, day):
@@ -40,8 +41,7 @@ def of_kind(result, kind):
 
 @pytest.fixture(scope="module")
 def scada():
-    records = simulate_farm(seed=7, turbines=5, days=58, step_minutes=60, outage_share=0).scada
-    records = events.stop(records, events.during(on(1, 10), 3, ["T01"]))
+    records = events.stop(SOUND, events.during(on(1, 10), 3, ["T01"]))
     records = events.stop(records, events.during(on(2, 3), 2))
     records = events.freeze_anemometer(records, events.during(on(1, 20), 8, ["T02"]))
     records = records.filter(~events.during(on(2, 20), 30, ["T03"]))
@@ -91,7 +91,9 @@ def test_a_turned_compass_is_found_once_with_its_setting(study):
 
 def test_a_farms_stop_is_a_finding_per_turbine_and_one_row_of_the_page(study):
     assert len(of_kind(study.result, "stop")) == 6
-    stops = [one for one in events_of(study.result, "farm") if one.finding.kind == "stop"]
+    stops = [
+        one for one in events_of(study.result, study.extract, "farm") if one.finding.kind == "stop"
+    ]
     assert sorted(len(stop.turbines) for stop in stops) == [1, 5]
 
 
@@ -104,33 +106,47 @@ def test_a_findings_command_overrules_it(study, copy):
         turbine = words[words.index("--turbine") + 1]
         periods.append(Exclusion(turbines=turbine, keep="--keep" in words, **given))
     months.build_stale_months(copy, CleaningRules(), periods)
-    after = run_here(copy, ANALYSIS, CheckRequest()).result
+    after = run_here(copy, ANALYSIS, CheckRequest(), periods).result
     kept = [(one.turbine, one.kind) for one in after.findings if one.action == "kept"]
     assert kept == [("T02", "sensor"), (ODD_NAME, "stop")]
 
 
 def test_an_episode_that_two_surveys_share_is_one_finding(study):
-    first = study.history.episodes.filter(kind="stop").head(1)
+    first = study.history.episodes.filter(kind="sensor").head(1)
     halves = [
-        first.with_columns(start_time=start, end_time=start + timedelta(hours=4), lost_mwh=1.0)
-        for start in (on(2, 1) - timedelta(hours=4), on(2, 1))
+        first.with_columns(start_time=start, end_time=start + timedelta(hours=16))
+        for start in (on(2, 1) - timedelta(hours=16), on(2, 1))
     ]
     history = replace(study.history, episodes=pl.concat(halves))
-    [stop] = of_kind(study_of(history, "farm").result, "stop")
-    assert (stop.end - stop.start, stop.lost_mwh) == (timedelta(hours=8), 2)
-    assert stop.command.startswith("windgauge exclude farm ")
+    [fault] = of_kind(study_of(history, study.extract, "farm").result, "sensor")
+    assert fault.end - fault.start == timedelta(hours=32)
+    assert fault.command.startswith("windgauge exclude farm ")
 
-    short = study_of(replace(history, episodes=halves[0]), "farm").result
-    assert of_kind(short, "stop") == []
-    assert [(one.count, one.hours) for one in short.short_episodes] == [(1, 4)]
+    short = study_of(replace(history, episodes=halves[0]), study.extract, "farm").result
+    assert of_kind(short, "sensor") == []
+    faults = [one for one in short.short_episodes if one.kind == "sensor"]
+    assert [(one.count, one.hours) for one in faults] == [(1, 16)]
 
 
-def test_a_period_lists_an_episode_whole_and_counts_its_share(warehouse):
+def test_a_stop_across_a_months_end_is_one_finding_and_a_short_one_is_summed(tmp_path):
+    windy = SOUND.filter(turbine="T02").filter(pl.col("power_kw").rolling_min(8) > 500)["time"][0]
+    short = events.during(windy - timedelta(hours=5), 4 / 24, ["T02"])
+    load(tmp_path / "w.duckdb", events.stop(SOUND, events.during(on(1, 30), 4, ["T01"]) | short))
+    result = run_here(tmp_path / "w.duckdb", ANALYSIS, CheckRequest()).result
+    [stop] = of_kind(result, "stop")
+    assert stop.start < on(2, 1) < stop.end
+    [summed] = [one for one in result.short_episodes if one.kind == "stop"]
+    assert (summed.turbine, summed.count, summed.hours) == ("T02", 1, 4)
+    assert result.lost_mwh["stop"] == pytest.approx(stop.lost_mwh + summed.lost_mwh)
+
+
+def test_a_period_lists_an_episode_whole_and_counts_its_part(warehouse):
     result = run_here(warehouse, ANALYSIS, CheckRequest(start=on(1, 11), end=on(1, 12))).result
     [stop] = result.findings
-    share = timedelta(days=1) / (stop.end - stop.start)
+    taken_mwh = SOUND.filter(events.during(on(1, 11), 1, ["T01"]))["power_kw"].sum() / 1000
     assert stop.start < on(1, 11)
-    assert result.lost_mwh == {"stop": pytest.approx(share * stop.lost_mwh)}
+    assert result.lost_mwh == {"stop": pytest.approx(taken_mwh, rel=0.1)}
+    assert stop.lost_mwh > 1.2 * taken_mwh
     with pytest.raises(api.InputError, match="no data in that period"):
         run_here(warehouse, ANALYSIS, CheckRequest(start=on(6, 1)))
 
@@ -140,7 +156,7 @@ def test_the_page_shows_a_clock_and_keeps_names_as_text(study):
         kind=pl.lit("clock"), action=pl.lit("shifted"), value=60.0, lost_mwh=None
     )
     episodes = pl.concat([study.history.episodes, clock], how="vertical_relaxed")
-    page = page_of(study_of(replace(study.history, episodes=episodes), "farm"))
+    page = page_of(study_of(replace(study.history, episodes=episodes), study.extract, "farm"))
     assert "<b>" not in page
     assert "5 % $x&#39; --start" in page  # with a plain space, or the command would not run
     assert "clocks = false" in page

@@ -7,7 +7,6 @@ import pytest
 from windgauge.analyses.monitor.daily import DailyEnergy
 from windgauge.analyses.monitor.episodes import Episode, Signal, find_episodes
 from windgauge.analyses.monitor.expected import Reference
-from windgauge.analyses.monitor.stoppages import PossiblePower, lost_records
 from windgauge.data.farm import Operation
 
 HOURS = 4000
@@ -92,20 +91,3 @@ def test_a_loss_long_after_a_drift_is_dated_by_the_neighbours():
 def test_a_good_month_raises_the_level_and_a_bad_one_does_not_lower_it():
     signal = Signal(np.repeat([0.04, -0.04], 60), np.ones(120))
     assert signal.recent_surplus()[[59, 119]] == pytest.approx([0.04, 0])
-
-
-def test_curtailment_to_nothing_is_downtime_and_a_stop_in_ice_is_icing():
-    stoppages = pl.DataFrame(
-        {
-            "time": TIME[:4],
-            "turbine": "T01",
-            "power_kw": [0.0, 0.0, 400.0, 0.0],
-            "reason": ["downtime", "curtailed", "curtailed", "downtime"],
-            "state": [None, "derate", None, "icing"],
-        }
-    )
-    possible_kw = np.full(HOURS, 1000.0)
-    possible = PossiblePower(possible_kw, possible_kw, np.zeros(HOURS, dtype=bool), 2000)
-    lost = lost_records(lone_turbine(POWER_KW), stoppages, possible)
-    assert lost["kind"].to_list() == ["stop", "stop", "derate", "icing"]
-    assert lost["lost_mwh"].to_list() == pytest.approx([1, 1, 0.6, 1])

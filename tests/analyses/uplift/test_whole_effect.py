@@ -7,19 +7,22 @@ import pytest
 
 from tests.campaigns import AFTER, EVEN_HOUR, FARM, START, TIME, TURBINE, planted, uplift
 from tests.farms import changed
+from windgauge import api
 
 WIND = pl.col("wind_speed_ms")
 DIRECTION = pl.col("wind_direction_deg")
 
 
-@pytest.fixture(scope="module")
-def unplanted():
-    return uplift(FARM.scada)
+def with_ledger(scada):
+    return api.uplift(scada, turbines=FARM.turbines, upgraded="T05", start=START, effort="quick")
 
 
-def test_stops_that_an_upgrade_ends_are_counted_beside_the_gain_and_not_in_it(unplanted):
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_stops_that_an_upgrade_ends_are_counted_beside_the_gain_and_not_in_it():
+    unplanted = with_ledger(FARM.scada)
     stopped = (TURBINE == "T05") & ~AFTER & (WIND > 11)
-    result = uplift(changed(FARM.scada, stopped, power_kw=0.0, pitch_deg=88.0))
+    result = with_ledger(changed(FARM.scada, stopped, power_kw=0.0, pitch_deg=88.0))
     lost_mwh = FARM.scada.filter(stopped)["power_kw"].sum() / 2 / 1000
     more_lost_mwh = result.stops.before.lost_mwh - unplanted.stops.before.lost_mwh
     assert more_lost_mwh == pytest.approx(lost_mwh, rel=0.15)
