@@ -10,7 +10,7 @@ import polars as pl
 from windgauge.cleaning.episodes import runs_of
 from windgauge.data.arrays import Floats, Ints, Mask
 from windgauge.data.categories import CATEGORIES
-from windgauge.ledger.causes import FULL, Causes, causes_of
+from windgauge.ledger.causes import FULL, LIGHT_WIND_LOAD, Causes, causes_of
 from windgauge.ledger.choice import Choice
 from windgauge.ledger.evidence import FarmEvidence
 from windgauge.ledger.log import PARTIAL, UNLOGGED
@@ -78,7 +78,9 @@ def book_of(sources: Sources, column: int, year: Year, tunings: Mapping[Source, 
     _add_underperformance(causes, farm, column, loss)
     rows = farm.in_service[:, column] & _is_in(farm, year)
     kind = np.where(rows, causes.kind, Kind.NONE)
-    spell = spell_numbers(kind, causes.category, farm.is_running[:, column], farm.step_hours)
+    has_wind = choice.power_kw > LIGHT_WIND_LOAD * life.rated_power_kw
+    is_running = farm.is_running[:, column]
+    spell = spell_numbers(kind, causes.category, is_running, farm.step_hours, has_wind)
 
     is_short = causes.kind == Kind.SHORTFALL
     is_modelled = (spell != NO_SPELL) & np.isfinite(choice.power_kw) & ~is_short
@@ -139,8 +141,11 @@ def _underperformance(
     judges = [
         modelled[one].power_kw for one in (Source.NEIGHBOURS, Source.OWN_WIND) if one in modelled
     ]
+    by_neighbours = modelled.get(Source.NEIGHBOURS)
+    witnesses = list(by_neighbours.by_driver_kw.T) if by_neighbours else []
+    knows_direction = bool(by_neighbours and by_neighbours.knows_direction)
     loss, error = np.zeros((2, farm.day[-1] + 1))
-    for shortfall in shortfalls_of(farm.day, power_kw, judges):
+    for shortfall in shortfalls_of(farm.day, power_kw, judges, witnesses, knows_direction=knows_direction):
         loss[shortfall.first_day : shortfall.stop_day] = shortfall.loss
         error[shortfall.first_day : shortfall.stop_day] = shortfall.error
     return loss[farm.day], error[farm.day]

@@ -1,7 +1,8 @@
 """How far off a spell's lost energy may be, going by how far off the same source was before.
 
-Each record has a scatter σ, which depends on its load and on which drivers are there. Stretches of
-the turbine's own running time are then treated as stops. For each length of stretch,
+Each record has a scatter σ, which depends on its load, on which drivers are there, and on how well
+its wind direction is known. Stretches of the turbine's own running time are then treated as stops.
+For each length of stretch,
 
     z = (Σ made − Σ potential) / Σ σ
 
@@ -22,6 +23,8 @@ LENGTHS_H = (0.0, 1.0, 4.0, 16.0, 64.0, 256.0, 512.0)  # the first is one record
 MIN_STRETCHES = 6  # of one length that do not overlap, for its percentile to count
 MAX_STRETCHES = 2000
 SCATTER_BINS = 20
+SECTOR_DEG = 10
+LEARNING_H = 48  # in a sector, after which what is unknown of its wakes is as large as the scatter
 MIN_SCATTER_SHARE = 0.02  # of the mean scatter; even in a calm or at full power
 
 
@@ -43,6 +46,16 @@ def scatter_kw(
     spread = np.sqrt(((shares @ covariance) * shares).sum(axis=1).clip(1e-12))
     usual_spread = np.median(spread[is_learned])
     return by_load_kw * spread / usual_spread, by_load_kw
+
+
+def direction_novelty(direction_deg: Floats, is_learned: Mask, step_hours: float) -> Floats:
+    """The factor on σ for a sector whose wakes the model has had few hours to learn."""
+    sectors = 360 // SECTOR_DEG
+    sector = np.nan_to_num(direction_deg // SECTOR_DEG % sectors, nan=sectors).astype(int)
+    hours = np.bincount(sector[is_learned], minlength=sectors + 1) * step_hours
+    factors = np.sqrt(1 + LEARNING_H / (hours + LEARNING_H / 8))
+    factors[sectors] = 1
+    return np.asarray(factors[sector])
 
 
 @dataclass(frozen=True)

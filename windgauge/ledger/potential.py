@@ -17,7 +17,7 @@ from scipy.signal import lfilter
 
 from windgauge.data.arrays import Floats, Ints, Mask
 from windgauge.data.reference import month_of_year
-from windgauge.ledger.error_bars import ErrorBars, scatter_kw
+from windgauge.ledger.error_bars import ErrorBars, direction_novelty, scatter_kw
 from windgauge.ledger.records import FarmRecords
 from windgauge.ledger.sources import MIN_ROWS, Inputs
 from windgauge.ledger.training import settled, training_rows
@@ -44,6 +44,7 @@ class Modelled:
     shares: Floats  # of the drivers in the power, in the same shape
     is_training: Mask
     held_out_kw: Floats  # in the training rows, by a model that had not seen those weeks
+    direction_deg: Floats
 
     @classmethod
     def of(cls, farm: FarmRecords, inputs: Inputs, normal_kw: Floats, params: Params) -> Self:
@@ -64,7 +65,11 @@ class Modelled:
                 half = fitted(seen)
                 held_out_kw[unseen] = half.combined(half.by_driver(features[unseen]))
         held_out_kw = np.where(np.isnan(held_out_kw), power_kw, held_out_kw)
-        return cls(power_kw, by_driver_kw, model.shares(by_driver_kw), is_training, held_out_kw)
+        return cls(power_kw, by_driver_kw, model.shares(by_driver_kw), is_training, held_out_kw, features[:, 0])
+
+    @property
+    def knows_direction(self) -> bool:
+        return bool(np.isfinite(self.direction_deg[self.is_training]).mean() > 0.5)
 
     @classmethod
     def usual(cls, farm: FarmRecords, normal_kw: Floats) -> Self | None:
@@ -80,7 +85,7 @@ class Modelled:
         has_enough = counts * farm.step_hours >= MIN_USUAL_H
         overall_kw = normal_kw[rows].mean(dtype=float)
         power_kw = np.where(has_enough, sums_kw / counts.clip(1), overall_kw)[month]
-        return cls(power_kw, power_kw[:, None], np.ones((len(month), 1)), rows, power_kw)
+        return cls(power_kw, power_kw[:, None], np.ones((len(month), 1)), rows, power_kw, np.full(len(month), np.nan))
 
 
 @dataclass(frozen=True)
@@ -107,6 +112,8 @@ class Potential:
         sigma_kw, best_sigma_kw = scatter_kw(
             sound_kw, modelled.power_kw, modelled.by_driver_kw, modelled.shares, is_learned
         )
+        novelty = direction_novelty(modelled.direction_deg, is_learned, farm.step_hours)
+        sigma_kw, best_sigma_kw = novelty * sigma_kw, novelty * best_sigma_kw
         rows = settled(farm, is_compared)
         bars = ErrorBars.of(
             (sound_kw - modelled.held_out_kw)[rows],

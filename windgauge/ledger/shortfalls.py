@@ -5,7 +5,8 @@ stretches of one level, by optimal partitioning. A stretch is weak if its level 
 the healthy days before it, and if all of these hold:
 
 - the fall is large against the falls that this turbine's ratio shows anyway over such a time;
-- every source shows it, which a drifting anemometer or a neighbour's gain does not do;
+- every source shows it, and so does each neighbour by itself, with one exception at most. A
+  drifting anemometer does not do that, nor does a neighbour that has been repaired;
 - it shows on the stretch's best days too. Wind from another quarter costs a turbine dearly on the
   days when it blows, but a weak turbine is weak on all of them.
 
@@ -13,7 +14,7 @@ The loss is measured against the healthy days on both sides.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
 
@@ -25,15 +26,18 @@ MIN_DAYS = 20  # with energy, for a source to judge at all
 MIN_DAY_SHARE = 0.05  # of a mean day's energy; a calmer day has no ratio worth the name
 MAX_DAY_WEIGHT = 1.5  # in mean days, since a windy day's error is no smaller than a usual one's
 MIN_SCATTER = 0.005
-PENALTY = 20.0  # of a further stretch, in squared deviations
+PENALTY = 16.0  # of a further stretch, in squared deviations
 MIN_STRETCH_DAYS = 3
 FLANK_DAYS = 60
 MIN_FLANK_DAYS = 10
-WANDER_DAYS = 14
+WANDER_DAYS = 28
 MIN_LOSS = 0.04
 MIN_DEVIATIONS = 3.0
-MIN_DEVIATIONS_ALONE = 4.0  # where one source has no other to confirm it
-MIN_DAYS_ALONE = 14  # the wind can keep to one quarter for a week or more
+MIN_DEVIATIONS_BLIND = 4.0  # with one source, and no wind direction
+# One source alone needs this many days of the spell, and of health: the wind can keep to one
+# quarter for a week, and a season can favour a turbine for two months.
+MIN_DAYS_ALONE = 14
+MIN_HEALTHY_DAYS_ALONE = 75
 CONFIRMING_SHARE = 0.5  # of the fall, which each source and the best days must show
 BEST_DAYS = 0.75  # a quantile
 DEVIATIONS_90 = 1.645
@@ -66,6 +70,8 @@ class _Ratios:
             return None
         weight = (expected / expected[expected > 0].mean()).clip(0, MAX_DAY_WEIGHT)
         weight[weight < MIN_DAY_SHARE] = 0
+        if np.count_nonzero(weight) < MIN_DAYS:
+            return None
         return cls(np.where(weight > 0, made / expected.clip(1e-9), 1.0), weight)
 
     def level(self, days: Ints) -> float:
@@ -97,30 +103,45 @@ class _Ratios:
 
     def error(self, days: Ints) -> float:
         """The standard deviation of these days' level against that of the days around them."""
-        return float(np.hypot(self.scatter(min(len(days), WANDER_DAYS)), self.scatter(WANDER_DAYS)))
+        weight = self.weight.copy()
+        weight[days] = 0
+        others = replace(self, weight=weight) if np.count_nonzero(weight) >= MIN_DAYS else self
+        lengths = min(len(days), WANDER_DAYS), WANDER_DAYS
+        return float(np.hypot(*map(others.scatter, lengths)))
 
 
-def shortfalls_of(day: Ints, power_kw: Floats, sources_kw: Sequence[Floats]) -> list[Shortfall]:
-    """The powers have shape (times,), and are NaN where they do not count."""
-    sources = [ratios for kw in sources_kw if (ratios := _Ratios.of(day, power_kw, kw))]
-    sources = [source for source in sources if np.count_nonzero(source.weight) >= MIN_DAYS]
+def shortfalls_of(
+    day: Ints, power_kw: Floats, sources_kw: Sequence[Floats], neighbours_kw: Sequence[Floats], *, knows_direction: bool
+) -> list[Shortfall]:
+    """The powers have shape (times,), and are NaN where they do not count.
+
+    Args:
+        sources_kw: The expected power by each source.
+        neighbours_kw: The same by each single neighbour.
+        knows_direction: Whether those allow for the wind's direction.
+    """
+    sources, neighbours = (
+        [ratios for kw in powers_kw if (ratios := _Ratios.of(day, power_kw, kw))]
+        for powers_kw in (sources_kw, neighbours_kw)
+    )
     if not sources:
         return []
     mean = _mean_of(sources)
     healthy = np.zeros(0, dtype=int)
     weak: list[Ints] = []
     for days in _stretches(mean):
-        before = healthy[-FLANK_DAYS:]
-        if len(before) >= MIN_FLANK_DAYS and _is_weak(mean, sources, days, before):
+        before = _baseline(mean, healthy)
+        if len(before) >= MIN_FLANK_DAYS and _is_weak(mean, sources, neighbours, days, before, knows_direction):
             weak.append(days)
         else:
             healthy = np.append(healthy, days)
+    if len(sources) == 1 and len(healthy) < MIN_HEALTHY_DAYS_ALONE:
+        return []
     found = []
     for days in weak:
         place = np.searchsorted(healthy, days[0])
         flanks = healthy[max(place - FLANK_DAYS, 0) : place + FLANK_DAYS]
-        falls = [1 - source.level(days) / source.level(flanks) for source in sources]
-        loss = float(np.nanmean(falls))
+        loss = float(np.mean(_falls(sources, days, flanks)))
         if loss >= CONFIRMING_SHARE * MIN_LOSS:
             error = DEVIATIONS_90 * mean.error(days)
             found.append(Shortfall(int(days[0]), int(days[-1]) + 1, min(loss, 0.9), error))
@@ -158,16 +179,36 @@ def _stretches(ratios: _Ratios) -> list[Ints]:
     return [days[first:stop] for first, stop in pairwise(reversed(cuts))]
 
 
-def _is_weak(mean: _Ratios, sources: Sequence[_Ratios], days: Ints, before: Ints) -> bool:
+def _baseline(mean: _Ratios, healthy: Ints) -> Ints:
+    """The last healthy days; or all of them, if those were a good spell whose end is no loss."""
+    return min(healthy[-FLANK_DAYS:], healthy, key=mean.level)
+
+
+def _falls(comparisons: Sequence[_Ratios], days: Ints, before: Ints) -> list[float]:
+    """From the least. One that has nothing on those days cannot deny a fall."""
+    falls = [1 - ratios.level(days) / ratios.level(before) for ratios in comparisons]
+    return sorted(fall for fall in falls if np.isfinite(fall))
+
+
+def _is_weak(
+    mean: _Ratios,
+    sources: Sequence[_Ratios],
+    neighbours: Sequence[_Ratios],
+    days: Ints,
+    before: Ints,
+    knows_direction: bool,
+) -> bool:
     fall = 1 - mean.level(days) / mean.level(before)
     if fall < MIN_LOSS:
         return False
-    falls = np.array([1 - source.level(days) / source.level(before) for source in sources])
-    falls = falls[np.isfinite(falls)]  # a source that has nothing on those days cannot deny it
-    deviations = MIN_DEVIATIONS if len(falls) > 1 else MIN_DEVIATIONS_ALONE
+    falls = _falls(sources, days, before)
+    by_neighbour = _falls(neighbours, days, before)
+    if len(by_neighbour) > 2:
+        del by_neighbour[0]
+    deviations = MIN_DEVIATIONS if len(falls) > 1 or knows_direction else MIN_DEVIATIONS_BLIND
     fall_on_best_days = 1 - mean.best_days(days) / mean.best_days(before)
     return bool(
         (len(falls) > 1 or (len(falls) == 1 and len(days) >= MIN_DAYS_ALONE))
         and fall >= deviations * mean.error(days)
-        and min(*falls, fall_on_best_days) >= CONFIRMING_SHARE * fall
+        and min(*falls, *by_neighbour, fall_on_best_days) >= CONFIRMING_SHARE * fall
     )

@@ -14,6 +14,7 @@ from windgauge.physics.units import KWH_PER_MWH
 BREAK_H = {Kind.ICING: 24, Kind.MODE: 7 * 24, Kind.SHORTFALL: 7 * 24, Kind.GAP: 0, Kind.EXCLUDED: 0}
 USUAL_BREAK_H = 1
 ICED_STOP_H = 6
+WINDY_SHARE = 0.2
 NO_SPELL = -1
 
 
@@ -21,14 +22,16 @@ def longest_break(kind: str) -> timedelta:
     return timedelta(hours=BREAK_H.get(Kind[kind.upper()], USUAL_BREAK_H))
 
 
-def spell_numbers(kind: Ints, category: Ints, is_running: Mask, step_hours: float) -> Ints:
+def spell_numbers(kind: Ints, category: Ints, is_running: Mask, step_hours: float, has_wind: Mask | None = None) -> Ints:
     """A number from 0 for each spell.
 
-    Stops of different categories are spells apart, and so is a long standstill within icing.
+    Stops of different categories are spells apart, and so is a long standstill within icing,
+    unless that is known to have had no wind.
     """
     sort = np.where(kind == Kind.STOP, category, 0)
     for standstill in runs_of((kind == Kind.ICING) & ~is_running):
-        sort[standstill] = (standstill.stop - standstill.start) * step_hours >= ICED_STOP_H
+        is_long = (standstill.stop - standstill.start) * step_hours >= ICED_STOP_H
+        sort[standstill] = is_long and (has_wind is None or has_wind[standstill].mean() > WINDY_SHARE)
     numbers = np.full(len(kind), NO_SPELL)
     count = 0
     for one in list(Kind)[1:]:

@@ -21,7 +21,7 @@ OWN_NAMES = (
     r"warehouse\.lock",
     r"(new-)?warehouse(\.format-\d+\.backup)?\.(duckdb|duckdb\.wal|part)",
     r"(new-)?warehouse\.duckdb\.tmp(/.+)?",  # where DuckDB spills
-    r"reports(/[a-z_-]+-\d{8}-\d{6}-[0-9a-f]{6}\.(html|csv))?",
+    r"reports(/[a-z_-]+-\d{8}-\d{6}-[0-9a-f]{6}\.(html|csv|events\.parquet))?",
     r"results(/[a-z_]+\.parquet)?",
     r"forgotten(/version-\d+-[a-z]+\.parquet)?",
     r"downloads(/ERA5 [\d.]+[NS] [\d.]+[EW] \d{4}\.csv)?",
