@@ -55,10 +55,12 @@ def test_a_long_standstill_within_icing_is_a_spell_of_its_own_and_a_short_one_is
     assert (numbers != numbers[0]).tolist() == [False] * 12 + [True] * 10 + [False] * 5
 
 
-def event_ids(*spells):
+def event_ids(*spells, messages=None):
     """Of spells of a turbine, a kind, a category, a start and an end, in the order given."""
     names = ["turbine", "kind", "category", "start_time", "end_time"]
-    frame = pl.DataFrame(spells, names, orient="row").with_columns(event_id=None).with_row_index()
+    frame = pl.DataFrame(spells, names, orient="row").with_row_index()
+    message = pl.Series(messages or [None] * len(spells), dtype=pl.String)
+    frame = frame.with_columns(event_id=None, message=message)
     return with_event_ids(frame).sort("index")["event_id"].to_list()
 
 
@@ -94,6 +96,13 @@ def test_spells_that_coincide_are_one_event_in_whatever_order_they_come(seed):
 )
 def test_a_stop_up_to_new_year_joins_only_its_own_continuation(other, is_one):
     first, second = event_ids(("T1", "stop", "forced_outage", day(360), day(365)), other)
+    assert (first == second) == is_one
+
+
+@pytest.mark.parametrize(("message", "is_one"), [("Grid loss", True), ("Gearbox", False)])
+def test_stops_that_coincide_are_apart_if_the_log_gives_them_different_causes(message, is_one):
+    stops = [(turbine, "stop", "forced_outage", day(0), day(1)) for turbine in ("T1", "T2")]
+    first, second = event_ids(*stops, messages=["Grid loss", message])
     assert (first == second) == is_one
 
 
