@@ -124,7 +124,9 @@ def standstill_ratios(warehouse: Path) -> np.ndarray:
             SELECT turbine, floor(sector) AS sector, wind_speed_ms / their_ms AS ratio, valid, state
             FROM others JOIN clean.scada USING (turbine, time) WHERE wind_speed_ms > 1
         ),
-        usual AS (SELECT turbine, sector, median(ratio) AS usual FROM pairs WHERE valid GROUP BY ALL)
+        usual AS (
+            SELECT turbine, sector, median(ratio) AS usual FROM pairs WHERE valid GROUP BY ALL
+        )
         SELECT median(ratio / usual) AS ratio FROM pairs JOIN usual USING (turbine, sector)
         WHERE state = 'stop' GROUP BY turbine HAVING count(*) >= 50 ORDER BY turbine"""
     return table(warehouse, query)["ratio"].to_numpy()

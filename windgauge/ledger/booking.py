@@ -145,7 +145,9 @@ def _underperformance(
     witnesses = list(by_neighbours.by_driver_kw.T) if by_neighbours else []
     knows_direction = bool(by_neighbours and by_neighbours.knows_direction)
     loss, error = np.zeros((2, farm.day[-1] + 1))
-    for shortfall in shortfalls_of(farm.day, power_kw, judges, witnesses, knows_direction=knows_direction):
+    for shortfall in shortfalls_of(
+        farm.day, power_kw, judges, witnesses, knows_direction=knows_direction
+    ):
         loss[shortfall.first_day : shortfall.stop_day] = shortfall.loss
         error[shortfall.first_day : shortfall.stop_day] = shortfall.error
     return loss[farm.day], error[farm.day]

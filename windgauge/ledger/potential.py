@@ -65,7 +65,14 @@ class Modelled:
                 half = fitted(seen)
                 held_out_kw[unseen] = half.combined(half.by_driver(features[unseen]))
         held_out_kw = np.where(np.isnan(held_out_kw), power_kw, held_out_kw)
-        return cls(power_kw, by_driver_kw, model.shares(by_driver_kw), is_training, held_out_kw, features[:, 0])
+        return cls(
+            power_kw,
+            by_driver_kw,
+            model.shares(by_driver_kw),
+            is_training,
+            held_out_kw,
+            features[:, 0],
+        )
 
     @property
     def knows_direction(self) -> bool:
@@ -85,7 +92,14 @@ class Modelled:
         has_enough = counts * farm.step_hours >= MIN_USUAL_H
         overall_kw = normal_kw[rows].mean(dtype=float)
         power_kw = np.where(has_enough, sums_kw / counts.clip(1), overall_kw)[month]
-        return cls(power_kw, power_kw[:, None], np.ones((len(month), 1)), rows, power_kw, np.full(len(month), np.nan))
+        return cls(
+            power_kw,
+            power_kw[:, None],
+            np.ones((len(month), 1)),
+            rows,
+            power_kw,
+            np.full(len(month), np.nan),
+        )
 
 
 @dataclass(frozen=True)

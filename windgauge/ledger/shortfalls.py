@@ -111,7 +111,12 @@ class _Ratios:
 
 
 def shortfalls_of(
-    day: Ints, power_kw: Floats, sources_kw: Sequence[Floats], neighbours_kw: Sequence[Floats], *, knows_direction: bool
+    day: Ints,
+    power_kw: Floats,
+    sources_kw: Sequence[Floats],
+    neighbours_kw: Sequence[Floats],
+    *,
+    knows_direction: bool,
 ) -> list[Shortfall]:
     """The powers have shape (times,), and are NaN where they do not count.
 
@@ -131,7 +136,9 @@ def shortfalls_of(
     weak: list[Ints] = []
     for days in _stretches(mean):
         before = _baseline(mean, healthy)
-        if len(before) >= MIN_FLANK_DAYS and _is_weak(mean, sources, neighbours, days, before, knows_direction):
+        if len(before) >= MIN_FLANK_DAYS and _is_weak(
+            mean, sources, neighbours, days, before, knows_direction
+        ):
             weak.append(days)
         else:
             healthy = np.append(healthy, days)

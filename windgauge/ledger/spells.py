@@ -22,7 +22,9 @@ def longest_break(kind: str) -> timedelta:
     return timedelta(hours=BREAK_H.get(Kind[kind.upper()], USUAL_BREAK_H))
 
 
-def spell_numbers(kind: Ints, category: Ints, is_running: Mask, step_hours: float, has_wind: Mask | None = None) -> Ints:
+def spell_numbers(
+    kind: Ints, category: Ints, is_running: Mask, step_hours: float, has_wind: Mask | None = None
+) -> Ints:
     """A number from 0 for each spell.
 
     Stops of different categories are spells apart, and so is a long standstill within icing,
@@ -31,7 +33,9 @@ def spell_numbers(kind: Ints, category: Ints, is_running: Mask, step_hours: floa
     sort = np.where(kind == Kind.STOP, category, 0)
     for standstill in runs_of((kind == Kind.ICING) & ~is_running):
         is_long = (standstill.stop - standstill.start) * step_hours >= ICED_STOP_H
-        sort[standstill] = is_long and (has_wind is None or has_wind[standstill].mean() > WINDY_SHARE)
+        sort[standstill] = is_long and (
+            has_wind is None or has_wind[standstill].mean() > WINDY_SHARE
+        )
     numbers = np.full(len(kind), NO_SPELL)
     count = 0
     for one in list(Kind)[1:]:

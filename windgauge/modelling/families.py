@@ -45,15 +45,15 @@ class Family:
     scorer: Callable[[Sequence[Split], int], Scorer] | None = None  # from the folds and a seed
 
 
-def _sector_curves(*, by_time_of_day: bool) -> Family:
+def _sector_curves(*, by_time_of_day: bool, prior_records: float) -> Family:
     return Family(
         build=lambda params, seed, rows: SectorCurves(**params, by_time_of_day=by_time_of_day),
         space={
             "bins": IntDistribution(10, 80, log=True),
             "sectors": IntDistribution(8, 120, log=True),
-            "prior_records": FloatDistribution(1, 100, log=True),
+            "prior_records": FloatDistribution(prior_records / 5, prior_records * 20, log=True),
         },
-        first={"bins": 30, "sectors": 48, "prior_records": 5.0},
+        first={"bins": 30, "sectors": 48, "prior_records": prior_records},
         screening_share=None,  # a sample would not fill its cells, and more trials gain nothing
     )
 
@@ -96,8 +96,9 @@ SHARED_FAMILIES: dict[str, Family] = {
         },
         first={"n_neighbors": 25, "weights": "uniform", "p": 2},
     ),
-    "sector_curves": _sector_curves(by_time_of_day=False),
-    "sector_hour_curves": _sector_curves(by_time_of_day=True),
+    "sector_curves": _sector_curves(by_time_of_day=False, prior_records=5.0),
+    # Between turbines, a wake is as large as one record's scatter, so it needs little shrinking.
+    "sector_hour_curves": _sector_curves(by_time_of_day=True, prior_records=1.0),
     "lightgbm": Family(
         build=boosted,
         space=TREE_SPACE,

@@ -11,6 +11,7 @@ from windgauge.physics.power_curve import load_sensitivity
 MIN_BIN_RECORDS = 3
 MIN_RECORDS = 30  # of a driver, for it to count
 DAY_SECTORS = 12  # the time of day is corrected for in steps of two hours
+PASSES = 2
 TINY = 1e-9
 
 
@@ -158,10 +159,14 @@ class SectorCurves:
         sensitivity = self._sensitivity(expected)
         prior = self.prior_records * sensitivity.mean() + TINY
         residual = power - expected
-        shifts = []
-        for place in places:
-            shifts.append(place.sums(residual) / (place.sums(sensitivity) + prior))
-            residual = residual - place.between(shifts[-1]) * sensitivity
+        shifts = [np.zeros(place.sectors + 4) for place in places]
+        weights = [place.sums(sensitivity) + prior for place in places]
+        # A record adds to both edges of its sector, which blurs a wake. Further passes undo that.
+        for _ in range(PASSES):
+            for place, shift, weight in zip(places, shifts, weights, strict=True):
+                change = (place.sums(residual) - prior * shift) / weight
+                residual = residual - place.between(change) * sensitivity
+                shift += change
         relative_error = np.mean((residual / self._top) ** 2)
         return _Driver(column, curve, shifts, weight=float((relative_error + TINY) ** -2))
 
