@@ -85,14 +85,14 @@ class Choice:
             records = np.bincount(group[rows], minlength=count)
             percentile = potential.bars.at(records.clip(1) * self.step_hours)
             total_kw = percentile * summed(potential.sigma_kw)
-            local_kw = percentile * summed(np.minimum(potential.best_sigma_kw, potential.sigma_kw))
-            if name == Source.OWN_WIND:
+            local_kw = np.zeros(count)
+            if name == Source.NEIGHBOURS:
+                local_kw = percentile * summed(potential.own_sigma_kw)
+            elif name == Source.OWN_WIND:
                 own_shift_kw = OWN_STANDSTILL_ERROR * summed(self.shifted_kw)
                 shared_shift_kw = SHARED_STANDSTILL_ERROR * summed(self.shifted_kw)
+                local_kw = np.hypot(total_kw * np.sqrt(1 - SHARED_ANEMOMETER_ERROR), own_shift_kw)
                 total_kw = np.hypot(total_kw, np.hypot(own_shift_kw, shared_shift_kw))
-                local_kw = np.hypot(local_kw * np.sqrt(1 - SHARED_ANEMOMETER_ERROR), own_shift_kw)
-            elif name != Source.NEIGHBOURS:
-                local_kw = np.zeros(count)
             own_kw = np.hypot(own_kw, local_kw)
             shared_kw = np.hypot(shared_kw, np.sqrt((total_kw**2 - local_kw**2).clip(0)))
         return own_kw, shared_kw

@@ -31,10 +31,11 @@ MIN_SCATTER_SHARE = 0.02  # of the mean scatter; even in a calm or at full power
 def scatter_kw(
     power_kw: Floats, expected_kw: Floats, by_driver_kw: Floats, shares: Floats, is_learned: Mask
 ) -> tuple[Floats, Floats]:
-    """Each record's σ; and what it would be had every driver been there. Both are (times,).
+    """Each record's σ; and the part of it that is the turbine's own. Both are (times,).
 
-    With a record's drivers in the shares w, and C the covariance of their own errors, σ grows with
-    √(wᵀ C w). So a potential from far neighbours has a wider bar than one from the nearest.
+    With a record's drivers in the shares w, and C the covariance of their errors, σ grows with
+    √(wᵀ C w). So a potential from far neighbours has a wider bar than one from the nearest. What
+    all the drivers' errors have in common, the least of C's entries, is the turbine's own.
     """
     residual_kw = np.abs(power_kw - expected_kw)[is_learned]
     by_load_kw = Curve.of(expected_kw[is_learned], residual_kw, SCATTER_BINS)(expected_kw)
@@ -45,7 +46,9 @@ def scatter_kw(
     covariance = errors.T @ errors / (is_known.T @ is_known).clip(1)
     spread = np.sqrt(((shares @ covariance) * shares).sum(axis=1).clip(1e-12))
     usual_spread = np.median(spread[is_learned])
-    return by_load_kw * spread / usual_spread, by_load_kw
+    own_variance = covariance.min() if len(covariance) > 1 else covariance[0, 0] / 2
+    own_spread = np.minimum(np.sqrt(max(own_variance, 0)), spread)
+    return by_load_kw * spread / usual_spread, by_load_kw * own_spread / usual_spread
 
 
 def direction_novelty(direction_deg: Floats, is_learned: Mask, step_hours: float) -> Floats:

@@ -108,7 +108,7 @@ class Potential:
 
     power_kw: Floats
     sigma_kw: Floats
-    best_sigma_kw: Floats  # had every driver been there
+    own_sigma_kw: Floats  # the part that is the turbine's own, and not its drivers'
     bars: ErrorBars
 
     @classmethod
@@ -123,11 +123,11 @@ class Potential:
         sensitivity_kw = top_kw * load_sensitivity(modelled.power_kw / top_kw)
         residual_kw = sound_kw - modelled.power_kw
         level = _level(farm.day, residual_kw, sensitivity_kw, is_compared, is_learned)
-        sigma_kw, best_sigma_kw = scatter_kw(
+        sigma_kw, own_sigma_kw = scatter_kw(
             sound_kw, modelled.power_kw, modelled.by_driver_kw, modelled.shares, is_learned
         )
         novelty = direction_novelty(modelled.direction_deg, is_learned, farm.step_hours)
-        sigma_kw, best_sigma_kw = novelty * sigma_kw, novelty * best_sigma_kw
+        sigma_kw, own_sigma_kw = novelty * sigma_kw, novelty * own_sigma_kw
         rows = settled(farm, is_compared)
         bars = ErrorBars.of(
             (sound_kw - modelled.held_out_kw)[rows],
@@ -137,7 +137,7 @@ class Potential:
             farm.step_hours,
         )
         power_kw = np.minimum(modelled.power_kw + level * sensitivity_kw, top_kw)
-        return cls(power_kw, sigma_kw, best_sigma_kw, bars)
+        return cls(power_kw, sigma_kw, own_sigma_kw, bars)
 
 
 def _level(

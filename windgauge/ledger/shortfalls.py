@@ -106,8 +106,8 @@ class _Ratios:
         weight = self.weight.copy()
         weight[days] = 0
         others = replace(self, weight=weight) if np.count_nonzero(weight) >= MIN_DAYS else self
-        lengths = min(len(days), WANDER_DAYS), WANDER_DAYS
-        return float(np.hypot(*map(others.scatter, lengths)))
+        own = others.scatter(min(len(days), WANDER_DAYS))
+        return float(np.hypot(own, others.scatter(WANDER_DAYS)))
 
 
 def shortfalls_of(

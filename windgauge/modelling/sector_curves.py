@@ -159,7 +159,7 @@ class SectorCurves:
         sensitivity = self._sensitivity(expected)
         prior = self.prior_records * sensitivity.mean() + TINY
         residual = power - expected
-        shifts = [np.zeros(place.sectors + 4) for place in places]
+        shifts: list[Floats] = [np.zeros(place.sectors + 4) for place in places]
         weights = [place.sums(sensitivity) + prior for place in places]
         # A record adds to both edges of its sector, which blurs a wake. Further passes undo that.
         for _ in range(PASSES):
