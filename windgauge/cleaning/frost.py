@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 
 from windgauge.cleaning.episodes import runs_of
 from windgauge.cleaning.signals import Clock, TurbineSignals
-from windgauge.data.arrays import Floats
+from windgauge.data.arrays import Floats, Mask
 
 FROST_C = 1.5  # nacelle thermometers read a little warm
 DRY_FROST_C = -15.0  # colder air holds too little water to ice a rotor to a standstill
@@ -20,6 +20,8 @@ MELTING_DEGREE_DAYS = 5.0  # above FROST_C; a thaw that brings these is a lastin
 LASTING_THAW_H = 72.0  # and so is one that goes on for this long, however mild
 LEEWAY_H = 72.0  # between the frost's onset and the stop, and between the thaw and the restart
 MIN_KNOWN_SHARE = 0.5  # of a stop's steps must have a temperature
+STROKE_SHARE = 0.9  # of the running turbines
+STROKE_STANDSTILL_H = 2.0
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,28 @@ def is_moist_around(step: int, air_c: Floats, clock: Clock) -> bool:
     around_c = air_c[max(step - day_steps, 0) : step + day_steps]
     is_moist_frost = (around_c > DRY_FROST_C) & (around_c < FROST_C)
     return bool(is_moist_frost.sum() * clock.step_hours >= MIN_MOIST_H)
+
+
+def is_grid_outage(
+    is_running: Mask, turbine: int, stop: slice, thaws: list[Thaw], clock: Clock
+) -> bool:
+    """Whether the whole farm stopped at one stroke, in a frost that was there already.
+
+    Ice stops turbines one after another, unless a front of freezing rain brings the frost with it.
+    `is_running` has shape (turbines, steps).
+    """
+    ran = np.flatnonzero(is_running[turbine, : stop.start])
+    if not len(ran):
+        return False
+    last = int(ran[-1])
+    were_running = is_running[:, max(last - 1, 0)]
+    stand_still = ~is_running[:, last + 2 : last + 2 + clock.steps_in(STROKE_STANDSTILL_H)].any(
+        axis=1
+    )
+    stopped = (were_running & stand_still).sum()
+    is_stroke = stopped >= max(2, STROKE_SHARE * were_running.sum())
+    came_with_frost = any(abs(thaw.stop - last) <= clock.steps_in(24) for thaw in thaws)
+    return bool(is_stroke and not came_with_frost)
 
 
 def lasts_as_the_frost(

@@ -12,7 +12,13 @@ from datetime import timedelta
 import numpy as np
 
 from windgauge.cleaning.episodes import Episode, favoured_stretches
-from windgauge.cleaning.frost import FROST_C, is_moist_around, lasting_thaws, lasts_as_the_frost
+from windgauge.cleaning.frost import (
+    FROST_C,
+    is_grid_outage,
+    is_moist_around,
+    lasting_thaws,
+    lasts_as_the_frost,
+)
 from windgauge.cleaning.potential import Potential, lost_mwh
 from windgauge.cleaning.signals import Clock, FarmSignals, TurbineSignals
 from windgauge.data.arrays import Floats, Mask
@@ -166,6 +172,7 @@ def iced_stops(
     """
     clock = farm.clock
     thaws = lasting_thaws(air_c, clock)
+    is_running = np.array([turbine.is_running for turbine in farm.turbines])
     long_steps = clock.steps_in(LONG_STOP_H)
     long_starts = [
         np.array([s.steps(clock).start for s in its if s.end - s.start >= long_steps * clock.step])
@@ -184,7 +191,10 @@ def iced_stops(
                 stayed_frozen = lasts_as_the_frost(turbine, steps, air_c, thaws, clock)
             else:
                 stayed_frozen = bool(np.mean(known_c < THAW_C) > 0.8)
-            if began_in_frost and stayed_frozen and is_moist_around(steps.start, air_c, clock):
+            may_be_ice = (
+                began_in_frost and stayed_frozen and is_moist_around(steps.start, air_c, clock)
+            )
+            if may_be_ice and not is_grid_outage(is_running, number, steps, thaws, clock):
                 typical_c = np.median(known_c)
                 note = f" At about {typical_c:.0f} °C, with no fault logged, that is likely ice."
                 return replace(stop, kind="icing", evidence=stop.evidence + note)

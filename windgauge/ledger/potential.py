@@ -30,6 +30,7 @@ MEMORY_DAYS = 10  # of running, over which a day's weight in the level falls to 
 # The level is shrunk as if this many usual days showed none. The one that predicts best is taken.
 PRIOR_DAYS = (1.0, 5.0, 25.0, 1e6)
 AHEAD_DAYS = 5
+MAX_FIT_ROWS = 30_000  # more would be near copies of each other
 BLOCK_DAYS = 14  # alternate blocks are held out in turn, for the error bars
 MIN_USUAL_H = 100  # in a calendar month, for its mean power to be that month's own
 MIN_USUAL_ROWS = 2
@@ -50,7 +51,8 @@ class Modelled:
     def of(cls, farm: FarmRecords, inputs: Inputs, normal_kw: Floats, params: Params) -> Self:
         features, is_training = inputs.features, inputs.is_training
 
-        def fitted(rows: Mask) -> SectorCurves:
+        def fitted(is_seen: Mask) -> SectorCurves:
+            rows = np.flatnonzero(is_seen)[:: 1 + is_training.sum() // MAX_FIT_ROWS]
             model = SectorCurves(**params, by_time_of_day=True)
             return model.fit(features[rows], normal_kw[rows].astype(float))
 

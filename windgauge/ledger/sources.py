@@ -31,7 +31,7 @@ ANGLES = ("direction_deg", "time_of_day_deg")  # the features before the drivers
 NEIGHBOURS = 5
 MIN_R2 = 0.3  # of a neighbour, or of a model on held-out time, for it to be used
 MIN_ROWS = 100
-SAMPLE_ROWS = 12_000  # for choosing neighbours and for tuning; the last fit uses every record
+SAMPLE_ROWS = 12_000  # for choosing neighbours and for tuning; the last fit takes more
 CURVE_BINS = 60
 MIN_DIRECTION_SHARE = 0.5  # of the running time, or else the weather's direction serves
 
