@@ -4,6 +4,9 @@ Each round plants a stop, a farm-wide cap, an icing spell and a lasting shortfal
 raw records, as `benchmarks.states` does. A cause's booked energy, less what it had with only the
 icing spell's frost planted, is set against the energy that was taken.
 
+With power alone, hourly and on a few turbines, nothing is planted: whatever is then booked as
+underperformance, beyond what all the signals show, is false.
+
 Wake losses are tried on our own simulator, and on FLORIS, whose wakes have other shapes.
 
 `python -m benchmarks.losses [SEED [ROUNDS [FARM…]]]`
@@ -16,12 +19,14 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
+from benchmarks.hidden_time import Farm
 from benchmarks.states import PLANTERS, real_records
 from windgauge import api
 from windgauge.simulation import events, farm
 
-FARMS = ("la_haute_borne", "kelmarsh", "farm52", "farm30", "wakes")
+FARMS = ("la_haute_borne", "kelmarsh", "farm52", "farm30", "power_alone", "wakes")
 CAUSES = {"icing": "icing", "stop": "downtime", "cap": "curtailment", "loss": "underperformance"}
+GROUP = 6
 DAYS = {"stop": (2, 8), "cap": (5, 20), "icing": (5, 20), "loss": (40, 60)}
 
 
@@ -73,6 +78,21 @@ def planted_trials(name: str, seed: int, rounds: int) -> None:
             for _, taken, booked in its.rows()
         )
         print(f"  {cause}: {100 * (its['booked'].sum() / its['taken'].sum() - 1):+.1f} % ({each})")
+
+
+def power_alone_trials() -> None:
+    """Each small farm whole, and farm30 in groups of six turbines."""
+    for name in ("la_haute_borne", "kelmarsh", "farm30"):
+        scada = Farm.named(name).scada
+        hourly = scada.group_by(pl.col("time").dt.truncate("1h"), "turbine").agg(
+            pl.mean("power_kw")
+        )
+        names = scada["turbine"].unique().sort().to_list()
+        for first in range(0, len(names), GROUP):
+            is_in_group = pl.col("turbine").is_in(names[first : first + GROUP])
+            results = [api.losses(one.filter(is_in_group).sort("time")) for one in (hourly, scada)]
+            alone, full = (one.share_pct(one.losses_mwh["underperformance"]) for one in results)
+            print(f"{name} from {names[first]}: {alone:.2f} % alone, {full:.2f} % with all signals")
 
 
 def floris_farm(seed: int, turbines: int, model: str) -> tuple[farm.SimulatedFarm, float]:
@@ -133,7 +153,9 @@ def main() -> None:
     seed = int(sys.argv[1]) if len(sys.argv) > 1 else 100
     rounds = int(sys.argv[2]) if len(sys.argv) > 2 else 4
     for name in sys.argv[3:] or FARMS:
-        if name == "wakes":
+        if name == "power_alone":
+            power_alone_trials()
+        elif name == "wakes":
             wake_trials(seed, rounds)
         else:
             planted_trials(name, seed, rounds)

@@ -252,3 +252,20 @@ def test_where_entries_overlap_the_standards_higher_priority_wins():
     books = books_of(events.stop(SCADA, out | other), log)
     assert books.causes(out & ~inner) == {("curtailment", "requested_shutdown")}
     assert books.causes(inner | other) == {("downtime", "forced_outage")}
+
+
+def test_a_farm_that_stops_at_one_stroke_in_a_standing_frost_is_not_iced():
+    windy = SCADA.filter(during(day(45), 10)).filter(POWER.min().over("time") > 500)["time"][0]
+    out = during(windy + HOUR, 2)
+    frozen = events.frost(SCADA, during(day(40), 25))
+    assert books_of(events.stop(frozen, out)).event(out)["cause"] == "downtime"
+    one = during(windy + HOUR, 2, ["T02"])
+    assert books_of(events.stop(frozen, one)).event(one)["cause"] == "icing"
+
+
+def test_the_calms_within_a_spell_of_ice_are_no_events_of_their_own():
+    when = during(day(5), 16, ["T02"])
+    scada = events.ice(events.frost(SCADA, during(day(5), 16)), when, mean_loss=0.35)
+    assert SCADA.filter(when, IS_CALM).height > 12
+    iced = books_of(scada).events.filter(cause="icing")
+    assert set(iced["category"]) == {"partial_performance"}

@@ -13,7 +13,7 @@ from windgauge.data.categories import CATEGORIES
 from windgauge.ledger.causes import FULL, LIGHT_WIND_LOAD, Causes, causes_of
 from windgauge.ledger.choice import Choice
 from windgauge.ledger.evidence import FarmEvidence
-from windgauge.ledger.log import PARTIAL, UNLOGGED
+from windgauge.ledger.log import ENVIRONMENTAL, PARTIAL, UNLOGGED
 from windgauge.ledger.notes import Note
 from windgauge.ledger.potential import Modelled, Potential
 from windgauge.ledger.records import FarmRecords, Year
@@ -75,6 +75,8 @@ def book_of(sources: Sources, column: int, year: Year, tunings: Mapping[Source, 
     produced_kw = np.nan_to_num(farm.power_kw[:, column].astype(float))
     causes = causes_of(facts, column, choice)
     _drop_limits_that_did_not_bind(causes, facts, column, choice, produced_kw)
+    if not _knows_direction(modelled):
+        _drop_unseen_ice(causes, facts, column)
     _add_underperformance(causes, farm, column, loss)
     rows = farm.in_service[:, column] & _is_in(farm, year)
     kind = np.where(rows, causes.kind, Kind.NONE)
@@ -143,7 +145,7 @@ def _underperformance(
     ]
     by_neighbours = modelled.get(Source.NEIGHBOURS)
     witnesses = list(by_neighbours.by_driver_kw.T) if by_neighbours else []
-    knows_direction = bool(by_neighbours and by_neighbours.knows_direction)
+    knows_direction = _knows_direction(modelled)
     loss, error = np.zeros((2, farm.day[-1] + 1))
     for shortfall in shortfalls_of(
         farm.day, power_kw, judges, witnesses, knows_direction=knows_direction
@@ -151,6 +153,18 @@ def _underperformance(
         loss[shortfall.first_day : shortfall.stop_day] = shortfall.loss
         error[shortfall.first_day : shortfall.stop_day] = shortfall.error
     return loss[farm.day], error[farm.day]
+
+
+def _knows_direction(modelled: Mapping[Source, Modelled]) -> bool:
+    return Source.NEIGHBOURS in modelled and modelled[Source.NEIGHBOURS].knows_direction
+
+
+def _drop_unseen_ice(causes: Causes, facts: FarmEvidence, column: int) -> None:
+    """With no thermometer, anemometer or direction, ice looks like wind from another quarter."""
+    is_unseen = np.isnan(facts.air_c) & np.isnan(facts.farm.wind_speed_ms[:, column])
+    is_unseen &= (causes.kind == Kind.ICING) & (causes.evidence == Evidence.SURVEY)
+    is_running = facts.farm.is_running[:, column]
+    causes.set(is_unseen, Kind.NONE, np.where(is_running, FULL, ENVIRONMENTAL), Evidence.NONE)
 
 
 def _add_underperformance(causes: Causes, farm: FarmRecords, column: int, loss: Floats) -> None:

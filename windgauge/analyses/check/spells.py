@@ -34,7 +34,7 @@ def with_the_ledgers(surveyed: Sequence[Episode], extract: Extract) -> list[Epis
     """The ledger has the last word on losses and gaps.
 
     Of the survey's own, only those remain that the ledger has nothing on: one that an analyst has
-    overruled, or a shortfall that it could not confirm. They carry no energy.
+    overruled, or a shortfall or ice that it could not confirm. They carry no energy.
     """
     of_losses = defaultdict(list)
     for episode in surveyed:
@@ -56,10 +56,19 @@ def with_the_ledgers(surveyed: Sequence[Episode], extract: Extract) -> list[Epis
         quoted.update(overlapping)
         episodes.append(_loss(spell, overlapping))
     for episode in surveyed:
-        is_unbooked = episode not in quoted and (episode.kept or episode.kind == "shortfall")
+        is_unbooked = episode not in quoted and (episode.kept or _is_unconfirmed(episode, spells))
         if episode.kind not in CAUSE_BY_KIND or is_unbooked:
             episodes.append(episode)
     return episodes
+
+
+def _is_unconfirmed(episode: Episode, spells: pl.DataFrame) -> bool:
+    """A shortfall or ice whose time the ledger has not given to another cause."""
+    if episode.kind not in ("shortfall", "icing"):
+        return False
+    middle = episode.start + episode.length / 2
+    covers = (pl.col("start_time") <= middle) & (pl.col("end_time") > middle)
+    return spells.filter(covers, turbine=episode.turbine).is_empty()
 
 
 def _gap(spell: dict[str, Any], step: timedelta, *, is_last: bool) -> list[Episode]:

@@ -22,7 +22,7 @@ REASONS = {
     "weather": "its weather changed",
     "code": "another version of windgauge booked it",
 }
-OTHER_REASON = "records of other months changed what the cleaning and the models had learned"
+LEARNING = "records of other months changed what the cleaning and the models had learned"
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def review(
     for before, sums in zip(standing(reported), sums_now, strict=True):
         last[before.month] = before
         again = _statement(reported, before.month, before.period, sums, now)
-        if _has_moved(before, again):
+        if _figures(before).moved_share(_figures(again)) > NOTABLE_SHARE:
             statements.append(replace(again, reason=_reason(reported, before)))
     for month, (start, end) in asked.items():
         if month not in last or end - start > last[month].end_time - last[month].start_time:
@@ -99,11 +99,8 @@ def _statement(
     return Statement(month, *period, now, account.produced_mwh, account.losses_mwh, None, basis)
 
 
-def _has_moved(before: Statement, after: Statement) -> bool:
-    moves_mwh = [after.produced_mwh - before.produced_mwh]
-    moves_mwh += [mwh - before.losses_mwh.get(cause, 0) for cause, mwh in after.losses_mwh.items()]
-    potential_mwh = abs(before.produced_mwh) + sum(before.losses_mwh.values())
-    return max(map(abs, moves_mwh)) > NOTABLE_SHARE * potential_mwh
+def _figures(statement: Statement) -> Figures:
+    return Figures(produced_mwh=statement.produced_mwh, losses_mwh=dict(statement.losses_mwh))
 
 
 def _reason(reported: Reported, before: Statement) -> str:
@@ -134,7 +131,7 @@ def _reason(reported: Reported, before: Statement) -> str:
         changed.discard("log")
     if before.basis:
         reasons += [words for key, words in REASONS.items() if key in changed]
-    return " and ".join(reasons) or OTHER_REASON
+    return " and ".join(reasons) or LEARNING
 
 
 def _restatement(before: Statement, after: Statement, *, is_new: bool) -> Restatement:
@@ -146,6 +143,6 @@ def _restatement(before: Statement, after: Statement, *, is_new: bool) -> Restat
         restated_at=after.stated_at,
         is_new=is_new,
         reason=after.reason or "",
-        before=Figures(produced_mwh=before.produced_mwh, losses_mwh=dict(before.losses_mwh)),
-        after=Figures(produced_mwh=after.produced_mwh, losses_mwh=dict(after.losses_mwh)),
+        before=_figures(before),
+        after=_figures(after),
     )

@@ -120,6 +120,15 @@ class Figures(BaseModel, frozen=True):
     produced_mwh: float
     losses_mwh: dict[str, float]
 
+    def moved_share(self, later: "Figures") -> float:
+        """The largest move of any figure, over the larger of the two potentials."""
+        moves_mwh = [later.produced_mwh - self.produced_mwh]
+        moves_mwh += [mwh - self.losses_mwh.get(key, 0) for key, mwh in later.losses_mwh.items()]
+        potential_mwh = max(
+            abs(one.produced_mwh) + sum(one.losses_mwh.values()) for one in (self, later)
+        )
+        return max(map(abs, moves_mwh)) / potential_mwh if potential_mwh else 0.0
+
 
 class Restatement(BaseModel, frozen=True):
     """A month whose figures moved after they had been reported."""
@@ -133,6 +142,10 @@ class Restatement(BaseModel, frozen=True):
     reason: str
     before: Figures
     after: Figures
+
+    @property
+    def share(self) -> float:
+        return self.before.moved_share(self.after)
 
     def moves(self) -> str:
         """Each figure that visibly moved, from the old to the new."""

@@ -8,6 +8,7 @@ import polars as pl
 from windgauge.analyses.losses import accounts
 from windgauge.analyses.losses.accounts import account_of, accounts_by_month
 from windgauge.analyses.losses.request import LossesRequest
+from windgauge.analyses.losses.restatements import LEARNING
 from windgauge.analyses.losses.result import Electrical, LossesResult, Restatement, TurbineAccount
 from windgauge.analyses.losses.wakes import Wakes
 from windgauge.data.errors import InputError, listed
@@ -16,6 +17,7 @@ from windgauge.data.words import counted
 from windgauge.ledger.extract import Extract
 
 RESTATED_IN_WARNINGS = 6
+LARGE_SHARE = 0.005  # of a month's potential
 
 
 @dataclass(frozen=True)
@@ -105,10 +107,17 @@ def conclude(
 
 
 def _newly_restated(restated: Sequence[Restatement]) -> list[str]:
-    new = [one for one in restated if one.is_new]
-    found = [one.sentence() for one in new[-RESTATED_IN_WARNINGS:]]
-    if earlier := [one.month for one in new[:-RESTATED_IN_WARNINGS]]:
-        found.append(f"{listed(earlier, most=6)}: restated too. The report has the old figures.")
+    """A sentence for each of the months that moved most, and one for the rest."""
+    new = sorted((one for one in restated if one.is_new), key=lambda one: -one.share)
+    large = [one for one in new if one.reason != LEARNING or one.share >= LARGE_SHARE]
+    spelled = large[:RESTATED_IN_WARNINGS]
+    found = [one.sentence() for one in sorted(spelled, key=lambda one: one.month)]
+    if rest := [one for one in new if one not in spelled]:
+        months = listed(sorted(one.month for one in rest), most=6)
+        found.append(
+            f"{months}: restated by up to {100 * rest[0].share:.2f} % of the month's potential. "
+            "The report has the old figures and the reasons."
+        )
     return found
 
 
