@@ -4,6 +4,8 @@ SELECT
     make_timestamp(epoch_us(time))::DATE AS day,
     min(time) AS start_time,
     max(time) + to_microseconds($step_us) AS end_time,
+    min(time) FILTER (power_kw > 0) AS runs_from,
+    max(time) FILTER (power_kw > 0) + to_microseconds($step_us) AS runs_until,
     count(*) AS records,
     max(power_kw) FILTER (is_possible AND power_kw > 0) AS top_kw,
     round(sum(power_kw) FILTER (is_possible) * $step_us / 3.6e9, 3) AS made_kwh

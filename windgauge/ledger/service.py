@@ -125,17 +125,17 @@ def _life(
 ) -> Life | None:
     """None if it was never in service within the site's records.
 
-    On the day of its commissioning or decommissioning, the records say at what time that was.
+    On the day of its commissioning or decommissioning, the power says at what time that was.
     """
     commissioned, decommissioned = listed.get("commissioned"), listed.get("decommissioned")
     start = days["start_time"][0]
     if commissioned:
         days = days.filter(pl.col("day") >= commissioned)
-        on_that_day = days.filter(day=commissioned)["start_time"]
+        on_that_day = days.filter(day=commissioned)["runs_from"].drop_nulls()
         start = on_that_day[0] if len(on_that_day) else as_moment(commissioned)
     end = spans[-1][1]
     if decommissioned:
-        on_that_day = days.filter(day=decommissioned)["end_time"]
+        on_that_day = days.filter(day=decommissioned)["runs_until"].drop_nulls()
         end = on_that_day[0] if len(on_that_day) else as_moment(decommissioned)
     if next_life:
         end = min(end, as_moment(next_life))

@@ -6,13 +6,14 @@ from windgauge.analyses.monitor.request import MonitorRequest
 from windgauge.analyses.monitor.result import MonitorResult
 from windgauge.analyses.monitor.silence import in_service, without_early_gaps
 from windgauge.analyses.monitor.stoppages import with_stoppages
-from windgauge.analyses.monitor.watch import watch
+from windgauge.analyses.monitor.watch import default_start, require_periods, watch
 from windgauge.analyses.runner import Findings, Runner
 
 
 def run(runner: Runner, request: MonitorRequest) -> Findings[MonitorResult]:
     """Find the turbines that have begun to lose energy."""
-    runner.data.require_overlap(*request.period())
+    first, last = runner.data.extent(*request.period())
+    require_periods(first, request.start or default_start(first, last), last)
     ledger = runner.ledger()
     farm = runner.step("fetch normal operation", runner.data.operation, *request.period())
     turbines = ledger.turbines()

@@ -83,7 +83,7 @@ def watch(
     first = as_moment(farm.time[0].item())
     last = as_moment(farm.time[-1].item())
     start = request.start or default_start(first, last)
-    _require_periods(first, start, last)
+    require_periods(first, start, last)
 
     start_time = np.datetime64(start.replace(tzinfo=None))
     farm = farm.at(farm.time >= start_time - LONGEST_REFERENCE_DAYS * DAY)
@@ -133,7 +133,7 @@ def watch(
     return MonitorStudy(result, days, watched)
 
 
-def _require_periods(first: datetime, start: datetime, last: datetime) -> None:
+def require_periods(first: datetime, start: datetime, last: datetime) -> None:
     span = f"The data run from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
     # A day less, since the data may begin late on their first.
     if min(start, last) - first < timedelta(days=SHORTEST_REFERENCE_DAYS - 1):
