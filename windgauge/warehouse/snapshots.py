@@ -167,6 +167,11 @@ class Snapshots:
         with reading(self.warehouse) as db:
             return references_in(frame(db, "FROM clean.weather"))
 
+    def has_weather_temperature(self) -> bool:
+        with reading(self.warehouse) as db:
+            query = "FROM clean.weather WHERE temperature_c IS NOT NULL LIMIT 1"
+            return bool(db.sql(query).fetchall())
+
     def episodes(self, start: datetime | None, end: datetime | None) -> pl.DataFrame:
         """The rows of clean.episodes that overlap the period, whole."""
         with reading(self.warehouse) as db:

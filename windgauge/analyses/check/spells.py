@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from windgauge.analyses.check.episodes import Episode
+from windgauge.analyses.check.result import Action
 from windgauge.cleaning.exclusions import printable
 from windgauge.ledger.events import summed
 from windgauge.ledger.extract import Extract
@@ -16,11 +17,9 @@ from windgauge.ledger.terms import CAUSE_BY_KIND
 
 MIN_GAP = timedelta(hours=6)
 MIN_SILENCE = timedelta(days=1)  # a turbine's export may well end some hours before the others'
-# By what settled the cause, where the survey has no episode to quote.
+# By what settled the cause, where there is no episode of the survey's or log entry to quote.
 EVIDENCE = {
     "survey": "It stood still, or was held back, in a wind that allowed more.",
-    "log_category": "Its log says so.",
-    "log_words": "Its log says so.",
     "status_flag": "Its status says that it was not in normal operation.",
     "set_point": "It stood still at a set point of zero.",
     "no_calm": "The whole farm stood still with no anemometer to show the wind, but in no calm.",
@@ -84,29 +83,19 @@ def _gap(spell: dict[str, Any], step: timedelta, *, is_last: bool) -> list[Episo
 
 def _loss(spell: dict[str, Any], overlapping: Sequence[Episode]) -> Episode:
     start, end = spell["start_time"], spell["end_time"]
-    episode = Episode(
-        spell["turbine"],
-        spell["kind"],
-        start,
-        end,
-        "none" if spell["evidence"] in LEFT_IN else "set_aside",
-        EVIDENCE[spell["evidence"]],
-    )
+    action: Action = "none" if spell["evidence"] in LEFT_IN else "set_aside"
+    episode = Episode(spell["turbine"], spell["kind"], start, end, action, "")
+    sentences = [EVIDENCE.get(spell["evidence"], "")]
     if overlapping:
         closest = min(overlapping, key=lambda one: abs(one.start - start) + abs(one.end - end))
-        is_explained = spell["evidence"] in ("set_point", "all_zeros")
-        episode = replace(
-            closest,
-            kind=episode.kind,
-            start=start,
-            end=end,
-            evidence=episode.evidence if is_explained else closest.evidence,
-        )
+        episode = replace(closest, kind=episode.kind, start=start, end=end)
+        if spell["evidence"] in ("survey", "comparison"):
+            sentences = [closest.evidence]
+    if spell["category"] == "requested_shutdown" and spell["evidence"].startswith("log"):
+        sentences.append("It was ordered to stand still.")
     if words := spell["message"] or spell["code"]:
-        evidence = episode.evidence if overlapping else ""
-        episode = replace(
-            episode, evidence=f"{evidence} Its log says {printable(words)!r}.".strip()
-        )
+        sentences.append(f"Its log says {printable(words)!r}.")
+    episode = replace(episode, evidence=" ".join(filter(None, sentences)) or "Its log says so.")
     is_counted = spell["uncounted_hours"] < spell["hours"]
     return replace(
         episode,

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
-from windgauge.analyses.losses.result import CAUSES, Account, LossesResult, percent
+from windgauge.analyses.losses.result import CAUSES, Account, Event, LossesResult, percent
 from windgauge.analyses.losses.study import LossesStudy
 from windgauge.data.answer import amount
 from windgauge.data.errors import listed
@@ -123,31 +123,34 @@ def _restated(result: LossesResult) -> Section:
 
 def _events(result: LossesResult) -> Section:
     events = result.events[:EVENTS_SHOWN]
-    has_messages = any(event.message for event in events)
     rows = [
         [
             listed(event.turbines, most=3),
             CAUSES[event.cause],
             f"{event.start:%Y-%m-%d %H:%M}",
-            f"{event.end:%Y-%m-%d %H:%M}" + (", and on" if event.is_ongoing else ""),
+            f"{event.end:%Y-%m-%d %H:%M}",
             event.cost(),
             *_money(event.lost_money),
-            event.basis(),
-            *([event.message or ""] if has_messages else []),
+            _notes(event),
         ]
         for event in events
     ]
-    headings = ["Turbines", "Cause", "From", "To", "MWh", *_money_heading(result), "Going by"]
-    if has_messages:
-        headings.append("The log says")
+    headings = ["Turbines", "Cause", "From", "To", "MWh", *_money_heading(result), "Notes"]
     text = "Times are UTC. The true loss lies within the error bar nine times in ten."
     if (result.event_count or 0) > len(events):
         text += f" The workbook of this result lists all {result.event_count:,} events."
     return Section(
         "The events that cost most",
         text if rows else "No event cost any energy.",
-        table=Table(headings, rows) if rows else None,
+        table=Table(headings, rows, is_always_prose=True) if rows else None,
     )
+
+
+def _notes(event: Event) -> str:
+    notes = [f"Logged as: {event.message}."] if event.message else []
+    if event.is_ongoing:
+        notes.append("It still lasts.")
+    return " ".join([*notes, event.basis()])
 
 
 def _by_month(result: LossesResult) -> list[Section]:

@@ -112,8 +112,11 @@ class Event(BaseModel, frozen=True):
 
     def basis(self) -> str:
         """What its potential rests on."""
-        words = SOURCE_WORDS.get(self.potential_source or "", "")
-        return f"weak: {weak_basis(self.potential_source or '')}" if self.is_weak else words
+        if not self.potential_source:
+            return ""
+        if self.is_weak:
+            return f"A weak figure, by {weak_basis(self.potential_source)}."
+        return f"By {SOURCE_WORDS[self.potential_source]}."
 
 
 class Figures(BaseModel, frozen=True):

@@ -7,7 +7,7 @@ from windgauge.analyses.losses.accounts import all_events
 from windgauge.analyses.losses.meter import electrical_loss, read_meter
 from windgauge.analyses.losses.request import LossesRequest
 from windgauge.analyses.losses.result import LossesResult
-from windgauge.analyses.losses.study import conclude, require_potential
+from windgauge.analyses.losses.study import conclude, ice_unseen, require_potential
 from windgauge.analyses.losses.wakes import wakes_of
 from windgauge.analyses.runner import Findings, Runner, voice_of
 
@@ -28,6 +28,8 @@ def run(runner: Runner, request: LossesRequest) -> Findings[LossesResult]:
 
     farm = runner.step("fetch normal operation", runner.data.operation, None, None)
     wakes = runner.step("measure the wakes", wakes_of, farm, extract)
+    has_temperature = farm.temperature_c is not None or runner.data.has_weather_temperature()
+    warnings += ice_unseen(has_temperature=has_temperature)
 
     now = datetime.now(UTC)
     reported = runner.data.reported()
@@ -40,7 +42,7 @@ def run(runner: Runner, request: LossesRequest) -> Findings[LossesResult]:
         "draw up the accounts",
         conclude,
         extract,
-        farm,
+        farm.layout,
         request,
         wakes,
         electrical,

@@ -12,7 +12,6 @@ from windgauge.analyses.losses.restatements import LEARNING
 from windgauge.analyses.losses.result import Electrical, LossesResult, Restatement, TurbineAccount
 from windgauge.analyses.losses.wakes import Wakes
 from windgauge.data.errors import InputError, listed
-from windgauge.data.farm import Operation
 from windgauge.data.words import counted
 from windgauge.ledger.extract import Extract
 
@@ -58,14 +57,14 @@ def require_potential(extract: Extract) -> None:
 
 def conclude(
     extract: Extract,
-    farm: Operation,
+    layout: pl.DataFrame,
     request: LossesRequest,
     wakes: Wakes,
     electrical: Electrical | None,
     restated: list[Restatement],
     warnings: list[str],
 ) -> LossesStudy:
-    """`warnings` are those of the meter."""
+    """`warnings` are those of the meter and the thermometers."""
     price = request.price
     whole = account_of(extract.sums, price)
     turbines = {
@@ -95,10 +94,9 @@ def conclude(
         losses_by_source_mwh=accounts.by_source_mwh(extract.sums),
         warnings=[
             *_newly_restated(restated),
-            *unrecorded_turbines(farm.layout, extract),
+            *unrecorded_turbines(layout, extract),
             *extract.cautions(),
             *extract.doubts(),
-            *_ice_unseen(farm),
             *wakes.warnings,
             *warnings,
         ],
@@ -133,10 +131,10 @@ def unrecorded_turbines(layout: pl.DataFrame, extract: Extract) -> list[str]:
     ]
 
 
-def _ice_unseen(farm: Operation) -> list[str]:
-    if farm.temperature_c is not None:
+def ice_unseen(*, has_temperature: bool) -> list[str]:
+    if has_temperature:
         return []
     return [
-        "The turbines' records have no temperature. Unless a weather file has one, losses to ice "
-        "are booked under other causes."
+        "The site has no temperature, from its turbines or a weather file, so losses to ice are "
+        "mostly booked under other causes, unless a log names them."
     ]
