@@ -269,3 +269,14 @@ def test_the_calms_within_a_spell_of_ice_are_no_events_of_their_own():
     assert SCADA.filter(when, IS_CALM).height > 12
     iced = books_of(scada).events.filter(cause="icing")
     assert set(iced["category"]) == {"partial_performance"}
+
+
+def test_a_flag_and_a_set_point_that_fall_in_every_standstill_explain_none():
+    fault = during(day(20), 3, ["T02"])
+    scada = events.stop(SCADA, fault).with_columns(
+        is_normal=POWER > 0, power_setpoint_kw=pl.when(POWER > 0).then(2000.0).otherwise(0.0)
+    )
+    books = books_of(scada)
+    assert books.event(fault)["cause"] == "downtime"
+    calm_times = SCADA.filter(IS_CALM, ~during(day(19), 5))["time"].implode()
+    assert books.causes(TIME.is_in(calm_times)) == {(None, ENVIRONMENTAL)}

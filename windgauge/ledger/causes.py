@@ -41,6 +41,8 @@ KIND_BY_STATUS = {
     Status.IN_MODE: Kind.MODE,
     Status.ICED: Kind.ICING,
 }
+# While it stands, and while it runs. Any other kind is curtailment.
+CATEGORIES_BY_KIND = {Kind.STOP: (FORCED, FORCED), Kind.ICING: (ENVIRONMENTAL, PARTIAL)}
 
 
 @dataclass(frozen=True)
@@ -93,9 +95,8 @@ def _by_survey(causes: Causes, facts: FarmEvidence, column: int) -> None:
     farm = facts.farm
     is_running = farm.is_running[:, column]
     for status, kind in KIND_BY_STATUS.items():
-        category = {Kind.STOP: FORCED, Kind.ICING: ENVIRONMENTAL}.get(kind, REQUESTED)
-        if kind != Kind.STOP:
-            category = np.where(is_running, PARTIAL, category)  # type: ignore[assignment]
+        standing, running = CATEGORIES_BY_KIND.get(kind, (REQUESTED, PARTIAL))
+        category = np.where(is_running, running, standing)
         causes.set(facts.status(column) == status, kind, category, Evidence.SURVEY)
     is_unseen = facts.is_blind_outage & farm.is_standing[:, column] & ~farm.is_kept[:, column]
     causes.set(is_unseen & (causes.kind == Kind.NONE), Kind.STOP, FORCED, Evidence.NO_CALM)

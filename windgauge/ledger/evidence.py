@@ -8,7 +8,7 @@ import numpy as np
 from windgauge.data.arrays import Floats, Ints, Mask, row_medians
 from windgauge.ledger.log import UNLOGGED, Claims, Entries, claims_of
 from windgauge.ledger.records import FarmRecords
-from windgauge.ledger.standstills import blind_outages, sound_wind_ms
+from windgauge.ledger.standstills import LIGHT_WIND_MS, blind_outages, sound_wind_ms
 from windgauge.ledger.terms import CATEGORY, Status
 from windgauge.ledger.training import training_rows
 from windgauge.ledger.weather import Weather
@@ -17,6 +17,9 @@ ZERO_SET_POINT = 0.01  # of the rating
 # A set point that is mostly below the first, at loads below the second, merely follows the wind.
 FREE_SET_POINT = 0.5
 LIGHT_LOAD = 0.2
+# So does one that is zero in this share of the calms, if there are this many hours of them.
+ECHO_SHARE = 0.8
+MIN_CALM_H = 48
 FARM_WIDE_SHARE = 0.6
 CALM_LOAD = 0.03
 
@@ -60,16 +63,28 @@ class FarmEvidence:
         farm = self.farm
         is_zero = (farm.set_point_kw <= ZERO_SET_POINT * farm.rated_kw) & farm.is_standing
         is_zero &= ~farm.is_all_zeros & ~farm.is_kept
-        for column in np.flatnonzero(is_zero.any(axis=0)):
-            rated_kw = farm.rated_kw[column]
-            set_point_kw = farm.set_point_kw[:, column]
-            is_light = farm.is_running[:, column] & (
-                farm.power_kw[:, column] < LIGHT_LOAD * rated_kw
-            )
-            rows = training_rows(farm, is_light & np.isfinite(set_point_kw))
-            if rows.any() and np.median(set_point_kw[rows]) < FREE_SET_POINT * rated_kw:
-                is_zero[:, column] = False
+        for column in np.flatnonzero(is_zero.any(axis=0)).tolist():
+            is_zero[:, column] &= not self._set_point_follows_wind(column, is_zero[:, column])
         return np.asarray(is_zero)
+
+    def _set_point_follows_wind(self, column: int, is_zero: Mask) -> bool:
+        """Whether it is low in every light wind, or zero in nearly every calm."""
+        farm = self.farm
+        load = farm.power_kw[:, column] / farm.rated_kw[column]
+        set_point = farm.set_point_kw[:, column] / farm.rated_kw[column]
+        is_known = np.isfinite(set_point)
+        light = training_rows(farm, is_known & farm.is_running[:, column] & (load < LIGHT_LOAD))
+        is_waiting = farm.is_standing[:, column] & (self.status(column) == Status.NORMAL)
+        calm = training_rows(farm, is_known & is_waiting & self._is_seen_calm)
+        return bool(
+            (light.any() and np.median(set_point[light]) < FREE_SET_POINT)
+            or (calm.sum() * farm.step_hours >= MIN_CALM_H and is_zero[calm].mean() > ECHO_SHARE)
+        )
+
+    @cached_property
+    def _is_seen_calm(self) -> Mask:
+        """Of shape (times,): by the anemometers, since a farm that is ordered off stands too."""
+        return np.asarray(row_medians(self.wind_speed_ms) < LIGHT_WIND_MS)
 
     @cached_property
     def is_farm_ordered_off(self) -> Mask:
