@@ -73,7 +73,7 @@ def test_an_outage_in_which_every_signal_reads_zero_is_no_calm():
     event = books.event(OUT)
     assert (event["evidence"], event["potential_source"]) == ("all_zeros", "weather")
     assert result.availability_pct.time == pytest.approx(100 * 110 / 120, abs=0.5)
-    assert "weak: the weather" in result.events[0].basis()
+    assert "A weak figure, by the weather" in result.events[0].basis()
     assert any("every signal" in warning for warning in result.warnings)
 
 
@@ -280,3 +280,31 @@ def test_a_flag_and_a_set_point_that_fall_in_every_standstill_explain_none():
     assert books.event(fault)["cause"] == "downtime"
     calm_times = SCADA.filter(IS_CALM, ~during(day(19), 5))["time"].implode()
     assert books.causes(TIME.is_in(calm_times)) == {(None, ENVIRONMENTAL)}
+
+
+def test_a_turbine_that_never_ran_borrows_the_others_load_and_says_so():
+    always = during(day(0), 999, ["T02"])
+    with booked(events.stop(SCADA, always)) as books:
+        warnings = " ".join(books.run("losses").warnings)
+    assert_booked(books, always, "downtime", within=0.2)
+    event = books.event(always)
+    assert (event["potential_source"], event["is_weak"]) == ("farm_load", True)
+    assert "too little running time of T02" in warnings
+
+
+def test_a_calm_that_is_logged_in_a_fresh_wind_is_doubted():
+    out = during(day(20), 4, ["T02"])
+    log = log_of(("T02", day(20), day(24), "Low wind", "Out of Environmental Specification"))
+    books = books_of(events.stop(SCADA, out), log)
+    assert books.lost_mwh(out) == 0
+    [message] = books.notes["message"]
+    said_mwh = float(re.search(r"about ([\d.]+) MWh", message)[1])
+    assert said_mwh == pytest.approx(made_mwh(SCADA, out), rel=0.15)
+
+
+def test_an_entry_for_the_whole_farm_counts_for_every_turbine():
+    log = log_of(("All", day(50), day(60), "Redispatch", "Requested Shutdown"))
+    books = books_of(events.stop(SCADA, OUT), log)
+    assert_booked(books, OUT, "curtailment")
+    event = books.event(OUT)
+    assert (event["kind"], event["message"], len(event["turbines"])) == ("cap", "Redispatch", 4)

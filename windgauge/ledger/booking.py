@@ -59,6 +59,8 @@ def book_of(sources: Sources, column: int, year: Year, tunings: Mapping[Source, 
         for source, model in modelled.items()
         if (potential := Potential.of(farm, model, sound_kw))
     }
+    if Source.NEIGHBOURS not in potentials:
+        potentials[Source.FARM_LOAD] = Potential.borrowed(sources.others_kw(column))
     choice = Choice.of(facts, column, neighbours, potentials)
 
     produced_kw = np.nan_to_num(farm.power_kw[:, column].astype(float))
@@ -87,7 +89,11 @@ def book_of(sources: Sources, column: int, year: Year, tunings: Mapping[Source, 
         records.join(starts, "spell", how="left", maintain_order="left").drop("spell"),
         spells.drop("spell"),
         _models(farm, column, neighbours, tunings),
-        [*facts.claims[column].notes, *facts.weather.notes],
+        [
+            *facts.claims[column].notes,
+            *facts.weather.notes,
+            *unfounded.doubted_calms(facts, column, causes, choice),
+        ],
     )
 
 

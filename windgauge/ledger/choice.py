@@ -42,8 +42,8 @@ class Choice:
     ) -> Self:
         """Running neighbours come first, then a sound anemometer, and then the weather.
 
-        The usual power stands in only for a turbine that made nothing. One that ran under a ceiling
-        did so in more than the usual wind.
+        The farm's load and the usual power stand in only for a turbine that made nothing. One that
+        ran under a ceiling did so in more than the usual wind, and the others may have too.
         """
         farm = facts.farm
         everywhere = np.ones(len(farm.time), dtype=bool)
@@ -54,6 +54,7 @@ class Choice:
             (Source.OWN_WIND, everywhere),
             (Source.WEATHER, everywhere),
             (Source.NEIGHBOURS, everywhere),
+            (Source.FARM_LOAD, ~farm.is_running[:, column]),
             (Source.USUAL_POWER, ~farm.is_running[:, column]),
         ):
             if name in potentials:

@@ -32,7 +32,7 @@ class FarmEvidence:
 
     @cached_property
     def entries(self) -> Entries:
-        return Entries.of(self.farm.log)
+        return Entries.of(self.farm.log, [life.turbine for life in self.farm.lives])
 
     @cached_property
     def claims(self) -> list[Claims]:

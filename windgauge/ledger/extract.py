@@ -79,6 +79,14 @@ class Extract:
                 f"{amount(rough_mwh)} MWh of the potential rests on the weather file alone, since "
                 "no neighbour ran and no anemometer was sound. Those events have wide error bars."
             )
+        borrowed = self.sums.filter(source == "farm_load")
+        if float(borrowed["lost_mwh"].sum()) > notable_mwh:
+            found.append(
+                f"{amount(float(borrowed['lost_mwh'].sum()))} MWh of the potential is only the "
+                "other turbines' load, since there is too little running time of "
+                f"{turbine_words(borrowed['turbine'].unique().sort(), most=4)} to learn from. "
+                "Load earlier records."
+            )
         return found + self.zeros_warnings()
 
     def uncounted_warnings(self) -> list[str]:
@@ -86,8 +94,9 @@ class Extract:
         if uncounted_h < NOTABLE_HOURS:
             return []
         return [
-            f"For {uncounted_h:,.0f} turbine hours of curtailment or icing, nothing shows the "
-            "wind, so their loss is not counted. Load wind speeds or a weather file."
+            f"For {uncounted_h:,.0f} turbine hours of stops, curtailment or icing, nothing shows "
+            "what could have been made, so their loss is not counted. Load wind speeds, a weather "
+            "file, or more time in which the turbines ran."
         ]
 
     def zeros_warnings(self) -> list[str]:

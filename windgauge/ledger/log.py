@@ -4,6 +4,7 @@ Power that was made ends a logged stop. An entry that nobody closed, or that was
 thus covers only the standstill with which it began.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -13,7 +14,7 @@ import polars as pl
 from windgauge.cleaning.episodes import runs_of
 from windgauge.cleaning.exclusions import moment_text, printable
 from windgauge.data.arrays import Ints, Mask
-from windgauge.ledger.log_words import Says, says
+from windgauge.ledger.log_words import Says, means_whole_farm, says
 from windgauge.ledger.notes import Note
 from windgauge.ledger.records import FarmRecords
 from windgauge.ledger.terms import CATEGORY, NO_CATEGORY
@@ -37,13 +38,15 @@ class Entries:
     says: Ints
 
     @classmethod
-    def of(cls, log: pl.DataFrame) -> "Entries":
+    def of(cls, log: pl.DataFrame, turbines: Collection[str]) -> "Entries":
         """From rows of clean.log. Of entries that overlap, the one that comes later here wins.
 
         That is the one with the higher priority in IEC 61400-26, and then the one that began first.
         """
         meanings = {message: int(says(message)) for message in log["message"].drop_nulls().unique()}
+        others = set(log["turbine"].unique()) - set(turbines)
         log = log.with_columns(
+            is_farm_wide=pl.col("turbine").is_in(list(filter(means_whole_farm, others))),
             says=pl.col("message").replace_strict(meanings, default=0, return_dtype=pl.Int8),
             priority=pl.col("category").replace_strict(
                 CATEGORY, default=NO_CATEGORY, return_dtype=pl.Int8
@@ -102,7 +105,9 @@ def claims_of(farm: FarmRecords, entries: Entries, column: int) -> Claims:
     is_logged = np.zeros(len(farm.time), dtype=bool)
     mostly_covered = []
     notes = []
-    own = entries.table.with_row_index("row").filter(turbine=life.turbine)
+    own = entries.table.with_row_index("row").filter(
+        (pl.col("turbine") == life.turbine) | pl.col("is_farm_wide")
+    )
     step = np.timedelta64(timedelta(hours=farm.step_hours))
     starts = (own["start_time"].to_numpy() - farm.time[0]) / step
     ends = np.nan_to_num((own["end_time"].to_numpy() - farm.time[0]) / step, nan=np.inf)
@@ -173,17 +178,18 @@ def _overruled(
     entry = entries.table.row(row, named=True)
     if entry["end_time"] is None and held.stop == held.start:
         return []  # some logs leave every momentary entry without an end
+    turbine = farm.lives[column].turbine
     name = printable(entry["message"] or entry["code"] or "a stop")
     restart = farm.moment(held.stop)
     until, cure = "with no end", "Close the entry in the log."
     if entry["end_time"]:
         until = f"until {moment_text(entry['end_time'])}"
-        cure = "Correct the entry, or the cleaning goes on setting those records aside."
+        cure = "Correct the entry."
+        if not entry["is_farm_wide"]:
+            cure += " Until then, the cleaning goes on setting those records aside."
     message = (
-        f"The log has {entry['turbine']} stopped by {name!r} from "
+        f"The log has {turbine} stopped by {name!r} from "
         f"{moment_text(entry['start_time'])} UTC {until}, but it made power from "
         f"{moment_text(restart)}, so the stop ends there. {cure}"
     )
-    return [
-        Note("log", entry["turbine"], entry["start_time"], entry["end_time"] or restart, message)
-    ]
+    return [Note("log", turbine, entry["start_time"], entry["end_time"] or restart, message)]

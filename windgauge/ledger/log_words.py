@@ -1,4 +1,4 @@
-"""What a log's message says of a stop's cause. Words are the weakest evidence."""
+"""What a log's words say of a stop's cause, and of whose it is. They are the weakest evidence."""
 
 import re
 from enum import IntEnum
@@ -36,6 +36,15 @@ WORDS = {
         r"|wenig wind|schwachwind|vent faible|manque de vent|viento bajo)|小风|待风"
     ),
 }
+WHOLE_FARM = re.compile(
+    r"(?i)\*|all( (turbines|wtgs?|wecs?|units))?|(whole |entire )?(wind ?)?(farm|park|plant|site)"
+    r"|wf|wpp|alle( anlagen)?|gesamt|parc( éolien)?|tou(te)?s|parque|tod[oa]s|全场"
+)
+
+
+def means_whole_farm(name: str) -> bool:
+    """Of a name in a log's column of turbines that is no turbine's."""
+    return bool(WHOLE_FARM.fullmatch(name.strip()))
 
 
 @cache

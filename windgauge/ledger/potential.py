@@ -34,6 +34,7 @@ MAX_FIT_ROWS = 30_000  # more would be near copies of each other
 BLOCK_DAYS = 14  # alternate blocks are held out in turn, for the error bars
 MIN_USUAL_H = 100  # in a calendar month, for its mean power to be that month's own
 MIN_USUAL_ROWS = 2
+BORROWED_ERROR = 0.2  # a judgement of how far one place's energy lies from its farm's, at 90 %
 
 
 @dataclass(frozen=True)
@@ -140,6 +141,12 @@ class Potential:
         )
         power_kw = np.minimum(modelled.power_kw + level * sensitivity_kw, top_kw)
         return cls(power_kw, sigma_kw, own_sigma_kw, bars)
+
+    @classmethod
+    def borrowed(cls, others_kw: Floats) -> Self:
+        """For a turbine with no model of its own: what the others made, at its rating."""
+        sigma_kw = BORROWED_ERROR * others_kw.clip(0)
+        return cls(others_kw, sigma_kw, sigma_kw, ErrorBars(np.ones(1), np.ones(1)))
 
 
 def _level(

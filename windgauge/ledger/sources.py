@@ -82,6 +82,12 @@ class Sources:
                 found[source] = Inputs(features, rows)
         return found
 
+    def others_kw(self, column: int) -> Floats:
+        """The mean load of all the other turbines that show the wind, times this life's rating."""
+        rated_kw = self._farm.rated_kw[column]
+        own_load = self.evidence.witness_kw[:, [column]] / rated_kw
+        return np.asarray(rated_kw * _mean_without(*self._farm_load, own_load))
+
     def neighbours(self, column: int) -> list[int]:
         """The lives whose power follows this one's most closely, in its training months."""
         farm = self._farm

@@ -72,17 +72,19 @@ class Source(IntEnum):
     OWN_WIND = 2
     FARM_WIND = 3  # the other turbines' anemometers
     WEATHER = 4
-    USUAL_POWER = 5  # its mean in that calendar month
-    UNKNOWN = 6  # it was held back, and nothing shows by how much
+    FARM_LOAD = 5  # the other turbines' share of their ratings, for one that has hardly run
+    USUAL_POWER = 6  # its mean in that calendar month
+    UNKNOWN = 7  # nothing shows how much it lost
 
 
-WEAK_SOURCES = (Source.WEATHER, Source.USUAL_POWER, Source.UNKNOWN)
+WEAK_SOURCES = (Source.WEATHER, Source.FARM_LOAD, Source.USUAL_POWER, Source.UNKNOWN)
 SOURCE_WORDS = {
     "own_power": "its own power",
     "neighbours": "running neighbours",
     "own_wind": "the turbine's anemometer",
     "farm_wind": "the other anemometers",
     "weather": "the weather file alone",
+    "farm_load": "the other turbines' load, with no record of its own to go by",
     "usual_power": "the usual power for the time of year",
     "unknown": "nothing that shows the wind",
 }

@@ -3,21 +3,28 @@
 import numpy as np
 
 from windgauge.cleaning.episodes import runs_of
+from windgauge.cleaning.exclusions import moment_text
+from windgauge.data.answer import amount
 from windgauge.data.arrays import Floats
 from windgauge.ledger.causes import FULL, LIGHT_WIND_LOAD, UNAVAILABLE, Causes
 from windgauge.ledger.choice import Choice
 from windgauge.ledger.evidence import FarmEvidence
 from windgauge.ledger.log import ENVIRONMENTAL, UNLOGGED
+from windgauge.ledger.notes import Note
 from windgauge.ledger.records import FarmRecords
 from windgauge.ledger.spells import NO_SPELL
 from windgauge.ledger.terms import (
     CURTAILED_KINDS,
+    WEAK_SOURCES,
     Evidence,
     Kind,
     Status,
 )
+from windgauge.physics.units import KWH_PER_MWH
 
 CALM_SHARE = 0.5  # of a flagged standstill
+FRESH_WIND_LOAD = 0.15
+MIN_DOUBTED_H = 6
 
 
 def drop_unseen_ice(causes: Causes, facts: FarmEvidence, column: int) -> None:
@@ -62,3 +69,25 @@ def drop_flagged_calms(causes: Causes, farm: FarmRecords, column: int, choice: C
     is_running = farm.is_running[:, column]
     causes.set(is_calm, Kind.NONE, np.where(is_running, FULL, ENVIRONMENTAL), Evidence.NONE)
     causes.set(is_calm & np.isnan(farm.power_kw[:, column]), Kind.GAP, UNAVAILABLE, Evidence.NONE)
+
+
+def doubted_calms(facts: FarmEvidence, column: int, causes: Causes, choice: Choice) -> list[Note]:
+    """Logged calms in a fresh wind. The log outranks the survey, so the reader is only told."""
+    farm = facts.farm
+    is_logged_calm = np.append(facts.entries.is_calm, [False, False])[facts.claims[column].stop]
+    is_idle = is_logged_calm & (causes.kind == Kind.NONE) & farm.is_standing[:, column]
+    is_windy = choice.power_kw > FRESH_WIND_LOAD * farm.rated_kw[column]
+    is_windy &= ~np.isin(choice.source, WEAK_SOURCES)
+    turbine = farm.lives[column].turbine
+    notes = []
+    for run in runs_of(is_idle):
+        if is_windy[run].sum() * farm.step_hours >= MIN_DOUBTED_H:
+            start, end = farm.moment(run.start), farm.moment(run.stop)
+            mwh = float(np.nansum(choice.power_kw[run])) * farm.step_hours / KWH_PER_MWH
+            message = (
+                f"The log has {turbine} waiting for wind from {moment_text(start)} until "
+                f"{moment_text(end)} UTC, so no loss is booked. But the wind was enough for about "
+                f"{amount(mwh)} MWh. If that was a fault, correct the entry."
+            )
+            notes.append(Note("log", turbine, start, end, message))
+    return notes

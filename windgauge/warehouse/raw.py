@@ -7,6 +7,7 @@ import polars as pl
 
 from windgauge.data.columns import POSITIONS
 from windgauge.data.errors import listed
+from windgauge.ledger.log_words import means_whole_farm
 from windgauge.readers.headings.naming import matched, respelled
 from windgauge.warehouse.connection import reading, writing
 from windgauge.warehouse.grid import mark_logged_months_stale
@@ -42,8 +43,13 @@ def match_logged_names(path: Path) -> list[str]:
     moved = {name: turbine for name, turbine in matches.items() if logged[name] != {turbine}}
     if moved:
         _rename_logged(path, moved)
-    unknown = sorted(logged.keys() - matches.keys())
-    return [f"The status logs name {listed(unknown)}, which no SCADA file has."] if unknown else []
+    unknown = sorted(name for name in logged.keys() - matches.keys() if not means_whole_farm(name))
+    if not unknown:
+        return []
+    return [
+        f"The status logs name {listed(unknown)}, which no SCADA file has. Those entries count for "
+        "no turbine: spell the names as the records do, or write All for the whole farm."
+    ]
 
 
 def _rename_logged(path: Path, turbines: Mapping[str, str]) -> None:
