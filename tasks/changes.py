@@ -8,7 +8,7 @@ from windgauge.config.site_settings import SiteSettings
 from windgauge.config.sources import (
     reading_fingerprint,
     site_files,
-    site_turbines,
+    site_turbines_and_warnings,
 )
 from windgauge.data.errors import InputError
 from windgauge.readers.kinds.data_file import DataFile
@@ -42,13 +42,14 @@ def find_changes(site: Site, settings: SiteSettings, again: Collection[Path] = (
 
 
 def load_turbines(site: Site, settings: SiteSettings) -> list[str]:
-    """Store the turbine list. Returns a warning, and keeps the old list, if it cannot be read."""
+    """Store the turbine list. Returns its warnings. Keeps the old list if it cannot be read."""
     try:
-        turbines = site_turbines(site, settings, raw.turbine_names(site.warehouse_file))
+        among = raw.turbine_names(site.warehouse_file)
+        turbines, warnings = site_turbines_and_warnings(site, settings, among)
     except InputError as error:
         return [f"The turbine list stays as it was last loaded. {error}"]
     raw.replace_turbines(site.warehouse_file, turbines)
-    return []
+    return warnings
 
 
 def match_logs(site: Site) -> list[str]:

@@ -1,6 +1,7 @@
 """A turbine list's dates and former names."""
 
 import random
+import warnings
 from datetime import date, timedelta
 
 import polars as pl
@@ -9,9 +10,11 @@ from polars.testing import assert_frame_equal
 
 from tests.readers.samples import SCADA, rows_of, written
 from windgauge import api
+from windgauge.api.loading import loaded
 from windgauge.data.errors import InputError
 from windgauge.readers.inspection import inspect_file
-from windgauge.readers.kinds.turbines import read_turbines
+from windgauge.readers.kinds.scada import ScadaFile
+from windgauge.readers.kinds.turbines import read_turbines, turbines_and_warnings
 from windgauge.readers.options import ReadingOptions
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -90,9 +93,9 @@ def test_a_bare_year_or_month_is_in_service_throughout(listing, cell, first, aft
     assert dates(listing(f"T1,{cell},", f"T2,,{cell}")) == [(first, None), (None, after)]
 
 
-def test_a_date_that_could_be_either_is_asked_about(listing):
-    with pytest.raises(InputError, match="day and month"):
-        dates(listing("T1,04/05/2016,"))
+def test_a_date_that_could_be_either_is_left_out_until_its_order_is_given(listing):
+    with pytest.warns(UserWarning, match="day and month.*date_order"):
+        assert dates(listing("T1,04/05/2016,")) == [(None, None)]
     assert dates(listing("T1,04/05/2016,"), date_order="mdy") == [("2016-04-05", None)]
     assert dates(listing("T1,15/04/2016,"), date_order="mdy") == [("2016-04-15", None)]
 
@@ -118,10 +121,9 @@ def test_a_repowered_turbines_lives_are_put_in_order(listing, rows, expected):
         (["T1,2005,,", "T1,,2020,"], "listed twice, and no date"),
         (["T1,2005,,", "T1,2005,,"], "overlap"),
         (["T1,2005,2021-03-01,", "T1,2020-06-15,,"], "overlap"),
-        (["T1,2020-06-15,2019-06-15,"], "before it is commissioned"),
-        (["T1,2016,,", "T2,soon,,"], "line 3: 'soon'"),
-        (["T1,,,t02", "T2,,,"], "a turbine of its own"),
-        (["T1,,,A7", "T2,,,a-07"], "both have the former name"),
+        (["T1,2005,,", "T1,2020-06-15,2019-06-15,"], "before it is commissioned"),
+        (["T1,2005,,", "T1,04/05/2020,,"], "listed twice.*day and month"),
+        (["T1,2005,,", "T1,soon,,"], "listed twice.*'soon'"),
     ],
 )
 def test_lives_that_cannot_be_are_refused(listing, rows, cause):
@@ -143,6 +145,67 @@ def test_lives_that_cannot_be_are_refused(listing, rows, cause):
 def test_each_name_finds_its_own_spelling_and_not_the_others(listing, row, among, expected):
     frame = read_turbines(listing(row, headings="turbine,former_name"), ReadingOptions(), among)
     assert frame.select("turbine", "former_name").rows() == [expected]
+
+
+@pytest.mark.parametrize(
+    ("rows", "kept", "cause"),
+    [
+        (["T1,2016,,", "T2,Q2 2016,2020,"], ["2016-01-01", "2021-01-01"], "'Q2 2016' (line 3)"),
+        (["T1,04/05/2016,,", "T2,05/05/2016,,"], ["2016-05-05"], "--date-order"),
+        (
+            ["T1,15/04/2016,16/04/2020,", "T2,04/17/2016,04/05/2020,"],
+            ["2016-04-15", "2020-04-16", "2016-04-17"],
+            "mixes dates",
+        ),
+        (["T1,2020-06-15,2019-06-15,A"], ["A"], "both dates of T1"),
+        (["T1,,,t02", "T2,,,T9"], ["T9"], "t02 of T1"),
+        (["T1,,,A7", "T2,,,a-07", "T3,,,B"], ["B"], "several turbines claim"),
+        (["T1,,,A;B"], [], "share a cell"),
+        (["T1,,,WTG 5", "T5,,,"], [], "could be T5"),
+        (["T1,2005,2019,", "T1,2021,tbd,"], ["2005-01-01", "2020-01-01", "2021-01-01"], "'tbd'"),
+        (["T1,2016,Decommissioned,"], ["2016-01-01"], "no date"),
+    ],
+)
+def test_what_cannot_be_trusted_is_left_out_with_a_warning(listing, rows, kept, cause):
+    file = listing(*rows, headings="turbine,Commissioned,Decommissioned,Old name")
+    frame, [warning] = turbines_and_warnings(file, ReadingOptions(), ["WT5"])
+    cells = frame.select(pl.col(*DATES, "former_name").cast(pl.String)).rows()
+    assert len(cells) == len(rows)
+    assert [cell for row in cells for cell in row if cell] == kept
+    assert cause in warning
+
+
+def test_many_plain_dates_settle_no_order_for_another(listing):
+    rows = [f"T{number},2016-04-15," for number in range(120)]
+    assert dates(listing(*rows, "T120,04/05/2016,"))[-1] == (None, None)
+
+
+@pytest.mark.parametrize("word", ["In operation", "ACTIVE", "operating", "in-service", "0", "no"])
+def test_a_word_for_still_running_is_a_blank(listing, word):
+    found = inspect_file(listing(f"T1,yes,{word}", "T2,2016,2020"), ReadingOptions())
+    assert (found.warnings, [life.turbine for life in found.lives]) == ([], ["T2"])
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("COD", "Q2 2016"), ("Decommissioned", "yes")])
+def test_a_column_without_a_date_is_warned_of(listing, heading, cell):
+    file = listing(f"T1,2050,{cell}", headings=f"turbine,rated power,{heading}")
+    [warning] = inspect_file(file, ReadingOptions()).warnings
+    assert f"{heading!r} is ignored" in warning
+
+
+def test_dates_do_not_make_a_name_that_recurs_win_over_a_unique_one(listing):
+    rows = ["A,T1,2016", "A,T2,2016", "B,T3,2016"]
+    file = listing(*rows, headings="Turbine,Name,Commissioned")
+    assert api.read(file, kind="turbines")["turbine"].to_list() == ["T1", "T2", "T3"]
+
+
+def test_an_analysis_warns_once_of_its_list(tmp_path, listing):
+    scada = written(tmp_path / "scada.csv", rows_of(SCADA.head(300)))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        with loaded({ScadaFile: scada}, listing("1,04/05/2016,")):
+            pass
+    assert sum("day and month" in str(warning.message) for warning in caught) == 1
 
 
 def test_turbines_with_no_dates_above_the_first_that_has_one_are_kept(listing):
@@ -189,9 +252,9 @@ def test_a_commissioning_date_makes_no_list_of_a_log_or_an_export(listing, headi
 def test_init_takes_a_dated_list_from_the_exports_folder(windgauge, site_name, tmp_path, listing):
     written(tmp_path / "scada.csv", rows_of(SCADA.head(300)))
     listing("1,04/05/2016,Operating", "2,,Operating", headings="Turbine,COD,Status")
-    assert "day and month" in " ".join(
-        windgauge("init", site_name, tmp_path, "--json").json["warnings"]
-    )
+    for command in (["init", site_name, tmp_path], ["ingest", site_name]):
+        notes = windgauge(*command, "--json").json["warnings"]
+        assert sum("--date-order" in note and "left out" in note for note in notes) == 1
     windgauge("ingest", site_name, "--date-order", "dmy")
     query = "SELECT commissioned::TEXT AS day FROM raw.lives WHERE turbine = 'T01'"
     assert windgauge("sql", site_name, query, "--json").json == [{"day": "2016-05-04"}]

@@ -21,7 +21,7 @@ from windgauge.readers.headings.naming import Spellings
 from windgauge.readers.kinds.data_file import DataFile
 from windgauge.readers.kinds.log_stops import NOT_YET_ASKED, PowerNeededError
 from windgauge.readers.kinds.scada import NoPowerError
-from windgauge.readers.kinds.turbines import middle_of, read_turbines
+from windgauge.readers.kinds.turbines import middle_of, read_turbines, turbines_and_warnings
 from windgauge.readers.kinds.weather import WeatherFile
 from windgauge.readers.options import Dialect, ReadingOptions
 from windgauge.warehouse import loading, months, raw
@@ -87,8 +87,11 @@ def load(
         source.power = power_during_logs(warehouse, source)
         _load_one(warehouse, source)
     if listing:
-        listed = read_turbines(listing, _guidance("turbines"), raw.turbine_names(warehouse))
+        among = raw.turbine_names(warehouse)
+        listed, notes = turbines_and_warnings(listing, _guidance("turbines"), among)
         raw.replace_turbines(warehouse, listed)
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
     for note in raw.match_logged_names(warehouse):
         warnings.warn(note, stacklevel=2)
     months.build_stale_months(warehouse, CleaningRules(), exclusions)

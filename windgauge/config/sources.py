@@ -16,7 +16,7 @@ from windgauge.readers.headings.vocabulary import own_names
 from windgauge.readers.kinds.data_file import DataFile
 from windgauge.readers.kinds.observations import ObservationFile
 from windgauge.readers.kinds.scada import ScadaFile
-from windgauge.readers.kinds.turbines import middle_of, read_turbines
+from windgauge.readers.kinds.turbines import middle_of, turbines_and_warnings
 from windgauge.readers.kinds.weather import WeatherFile
 from windgauge.readers.options import Dialect, ReadingOptions
 from windgauge.readers.pinning import require_named, survey
@@ -82,13 +82,21 @@ def reading_fingerprint(settings: SiteSettings) -> str:
 def site_turbines(
     site: Site, settings: SiteSettings, among: Sequence[str] = (), voice: Voice | None = None
 ) -> pl.DataFrame:
+    """The list alone. Its warnings are given when it is loaded."""
+    return site_turbines_and_warnings(site, settings, among, voice)[0]
+
+
+def site_turbines_and_warnings(
+    site: Site, settings: SiteSettings, among: Sequence[str] = (), voice: Voice | None = None
+) -> tuple[pl.DataFrame, list[str]]:
     """The turbine or station list, or an empty one. `among` are the names that the data use."""
     file = _turbine_file(site, settings)
     if file:
         voice = voice or Voice.of_site(site.name)
         guidance = Guidance.of(settings.reading, voice=voice, is_other_kind=True)
-        return read_turbines(file, guidance, among)
-    return pl.DataFrame(schema={"turbine": pl.String} | dict.fromkeys(TURBINE_FACTS, pl.Float64))
+        return turbines_and_warnings(file, guidance, among)
+    schema = {"turbine": pl.String} | dict.fromkeys(TURBINE_FACTS, pl.Float64)
+    return pl.DataFrame(schema=schema), []
 
 
 def _position(site: Site, settings: SiteSettings) -> tuple[float, float] | None:

@@ -10,7 +10,7 @@ from windgauge.readers.kinds.curve import read_curve
 from windgauge.readers.kinds.data_file import DataFile
 from windgauge.readers.kinds.observations import ObservationFile
 from windgauge.readers.kinds.scada import LogFile, ScadaFile
-from windgauge.readers.kinds.turbines import read_turbines
+from windgauge.readers.kinds.turbines import turbines_and_warnings
 from windgauge.readers.kinds.weather import WeatherFile
 from windgauge.readers.options import ReadingOptions
 
@@ -29,7 +29,8 @@ def read_frame(path: Path, kind: str, options: ReadingOptions) -> tuple[pl.DataF
     """The file's content in canonical columns, and the warnings about it."""
     require_kind(kind)
     if kind == "turbines":
-        return read_turbines(path, options).drop("listed_as"), []
+        turbines, warnings = turbines_and_warnings(path, options)
+        return turbines.drop("listed_as"), warnings
     if kind == "curve":
         found = read_curve(path, options)
         return found.points(), found.warnings

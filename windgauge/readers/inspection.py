@@ -17,7 +17,7 @@ from windgauge.readers.kinds.curve import read_curve
 from windgauge.readers.kinds.data_file import DataFile
 from windgauge.readers.kinds.list_values import TurbineListError
 from windgauge.readers.kinds.scada import ScadaFile
-from windgauge.readers.kinds.turbines import read_listing, read_turbines
+from windgauge.readers.kinds.turbines import read_listing, turbines_and_warnings
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.pinning import require_named
 
@@ -131,9 +131,10 @@ def _of_list(path: Path, kind: str, options: ReadingOptions) -> Inspection:
         found = read_curve(path, options)
         listing = found.listing
         rows = found.points()
+        left_out: list[str] = []
     else:
         listing = read_listing(path, options)
-        rows = read_turbines(path, options)
+        rows, left_out = turbines_and_warnings(path, options)
     names = sorted(rows["turbine"].unique()) if "turbine" in rows else []
     averages = rows.select(pl.col(pl.Float64).mean().round(MEAN_DECIMALS)).row(0, named=True)
     means = {name: mean for name, mean in averages.items() if mean is not None}
@@ -152,7 +153,7 @@ def _of_list(path: Path, kind: str, options: ReadingOptions) -> Inspection:
         tables=[description.of_list(listing)],
         events=0,
         lives=_lives(rows) if kind == "turbines" else [],
-        warnings=listing.table.notes,
+        warnings=[*listing.table.notes, *left_out],
     )
 
 

@@ -1,9 +1,9 @@
 """A turbine's lives, put in order, and the names that it had before."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 
@@ -14,6 +14,20 @@ from windgauge.readers.headings.naming import matched, name_key
 from windgauge.readers.time.days import Day
 
 SEVERAL_NAMES = re.compile(r"[;,|]")
+NAMES_SHOWN = 4
+# Why former names are left out, and the cure.
+SEVERAL = (
+    "share a cell",
+    "Give the turbine a row for each, and the later row the day of the renaming under "
+    "commissioned.",
+)
+IN_USE = (
+    "are listed as turbines of their own",
+    "If the two are one turbine, remove the row of the old name. If the name passed from one to "
+    "the other, rename it in the older exports.",
+)
+SHARED = ("several turbines claim", "Leave each with the turbine whose records bear it.")
+UNCLEAR = ("could mean another turbine", "Spell the names in the list as the data do.")
 
 
 @dataclass
@@ -23,6 +37,7 @@ class Life:
     row: int
     commissioned: Day | None
     decommissioned: Day | None
+    is_incomplete: bool = False  # a cell of it could not be read
 
     @property
     def start(self) -> date | None:
@@ -33,16 +48,31 @@ class Life:
         return self.decommissioned.latest if self.decommissioned else None
 
 
-def in_order(names: Sequence[str | None], lives: Sequence[Life], label: str) -> list[Life]:
-    """The named rows, each turbine's together and its latest last. Refuses those that overlap."""
+def in_order(
+    names: Sequence[str | None], lives: Sequence[Life], label: str
+) -> tuple[list[Life], list[str]]:
+    """The named rows, each turbine's together and its latest last, and the warnings about them.
+
+    Only a turbine with several rows can be refused, since then its dates decide which row holds.
+    """
+    rows = Counter(names)
     by_turbine = defaultdict(list)
-    for name, life in zip(names, lives, strict=True):
+    backwards = []
+    for name, life in zip(names, map(replace, lives), strict=True):
         if name is None:
             continue
         if life.start and life.end and life.end < life.start:
+            if rows[name] > 1:
+                raise InputError(
+                    f"{label}: {name} is listed twice, and is decommissioned on {life.end}, before "
+                    f"it is commissioned on {life.start}. Correct the dates."
+                )
+            backwards.append(name)
+            life.commissioned = life.decommissioned = None
+        if rows[name] > 1 and life.is_incomplete and not (life.start or life.end):
             raise InputError(
-                f"{label}: {name} is decommissioned on {life.end}, before it is commissioned on "
-                f"{life.start}. Correct the dates. A repowered turbine has a row for each life."
+                f"{label}: {name} is listed twice, and the date that would put its lives in order "
+                "cannot be read."
             )
         by_turbine[name].append(life)
     ordered = []
@@ -51,7 +81,12 @@ def in_order(names: Sequence[str | None], lives: Sequence[Life], label: str) -> 
         for earlier, later in pairwise(own):
             _join(earlier, later, f"{label}: {name} is listed twice")
         ordered += own
-    return ordered
+    if not backwards:
+        return ordered, []
+    return ordered, [
+        f"{label}: both dates of {listed(backwards)} are left out, because the decommissioning "
+        "comes before the commissioning. Correct them. A repowered turbine has a row for each life."
+    ]
 
 
 def _sorted(lives: list[Life]) -> list[Life]:
@@ -92,28 +127,36 @@ def _join(earlier: Life, later: Life, fault: str) -> None:
     later.commissioned = Day(start, start)
 
 
-def spelled_as_in_data(turbines: pl.DataFrame, among: Sequence[str], label: str) -> pl.DataFrame:
-    """`turbine` and `former_name` as they are spelled `among` the data's names.
+def spelled_as_in_data(
+    turbines: pl.DataFrame, among: Sequence[str], label: str
+) -> tuple[pl.DataFrame, list[str]]:
+    """`turbine` and `former_name` as they are spelled `among` the data's names, and warnings.
 
-    A former name stays on one row of its turbine, and is dropped if it is the present one.
+    A former name stays on one row of its turbine. It is dropped if it is the present one, and
+    with a warning if it could mean another turbine.
     """
-    owners = _owners(turbines, among, label)
+    owners, warnings = _owners(turbines, among, label)
     names = turbines["turbine"].to_list()
-    present = matched(names, _without_spellings_of(owners, among))
-    former = matched(owners, _without_spellings_of(names, among))
-    claimed = {spelling: name for name, spelling in present.items()}
-    for name, spelling in former.items():
-        if claimed.get(spelling, owners[name]) != owners[name]:
-            raise InputError(
-                f"{label}: the data's {spelling} could be {claimed[spelling]}, or {owners[name]} "
-                f"under its former name {name}. Spell the names in the list as the data do."
-            )
+    while True:
+        present = matched(names, _without_spellings_of(owners, among))
+        former = matched(owners, _without_spellings_of(names, among))
+        claimed = {spelling: name for name, spelling in present.items()}
+        clashes = {
+            name: f"{name} of {owners[name]} (the data's {spelling} could be {claimed[spelling]})"
+            for name, spelling in former.items()
+            if claimed.get(spelling, owners[name]) != owners[name]
+        }
+        if not clashes:
+            break
+        warnings.append(_left_out(label, UNCLEAR, clashes.values()))
+        owners = {name: owner for name, owner in owners.items() if name not in clashes}
     former = {name: spelling for name, spelling in former.items() if spelling not in claimed}
     former_name = pl.col("former_name")
     is_kept = former_name.is_in(list(owners)) & former_name.is_first_distinct()
-    return turbines.with_columns(
+    spelled = turbines.with_columns(
         pl.col("turbine").replace(present), pl.when(is_kept).then(former_name.replace(former))
     )
+    return spelled, warnings
 
 
 def _without_spellings_of(names: Iterable[str], among: Sequence[str]) -> list[str]:
@@ -121,29 +164,29 @@ def _without_spellings_of(names: Iterable[str], among: Sequence[str]) -> list[st
     return [other for other in among if name_key(other) not in keys]
 
 
-def _owners(turbines: pl.DataFrame, among: Sequence[str], label: str) -> dict[str, str]:
-    """The turbine that had each former name. Refuses a name that two could lay claim to."""
-    listed_by_key = {name_key(name): name for name in turbines["turbine"]}
-    claims: dict[tuple[str, ...], tuple[str, str]] = {}
+def _owners(
+    turbines: pl.DataFrame, among: Sequence[str], label: str
+) -> tuple[dict[str, str], list[str]]:
+    """The turbine that had each former name, and warnings of the names that have no one owner."""
+    listed_keys = set(map(name_key, turbines["turbine"]))
+    claims: defaultdict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
     for turbine, former in turbines.select("turbine", "former_name").drop_nulls().rows():
-        key = name_key(former)
-        if key == name_key(turbine):
-            continue
-        if SEVERAL_NAMES.search(former) and among and former not in among:
-            raise InputError(
-                f"{label}: {turbine} has several former names in one cell, {former!r}. Give it a "
-                "row for each, and the later row the day of the renaming under commissioned."
-            )
-        if key in listed_by_key:
-            raise InputError(
-                f"{label}: {turbine} has the former name {former}, but {listed_by_key[key]} is "
-                "listed as a turbine of its own. If they are one turbine, remove that row. If the "
-                "name passed from one to the other, rename it in the older exports."
-            )
-        _, owner = claims.setdefault(key, (former, turbine))
-        if owner != turbine:
-            raise InputError(
-                f"{label}: {listed([owner, turbine])} both have the former name {former}. Leave it "
-                "with the turbine whose records bear it."
-            )
-    return dict(claims.values())
+        if name_key(former) != name_key(turbine):
+            claims[name_key(former)].setdefault(turbine, former)
+    owners = {}
+    faults = defaultdict(list)
+    for key, claimants in claims.items():
+        for turbine, former in claimants.items():
+            if SEVERAL_NAMES.search(former) and among and former not in among:
+                faults[SEVERAL].append(f"{former!r} of {turbine}")
+            elif key in listed_keys or len(claimants) > 1:
+                faults[IN_USE if key in listed_keys else SHARED].append(f"{former} of {turbine}")
+            else:
+                owners[former] = turbine
+    return owners, [_left_out(label, fault, names) for fault, names in faults.items()]
+
+
+def _left_out(label: str, fault: tuple[str, str], names: Iterable[str]) -> str:
+    cause, cure = fault
+    shown = listed(names, most=NAMES_SHOWN)
+    return f"{label}: former names that {cause} are left out: {shown}. {cure}"

@@ -9,7 +9,7 @@ from windgauge.data.columns import LIFE, TURBINE_FACTS
 from windgauge.data.errors import InputError, listed
 from windgauge.readers.headings.naming import matched
 from windgauge.readers.kinds import list_values
-from windgauge.readers.kinds.life_columns import DATES, former_names, life_dates
+from windgauge.readers.kinds.life_columns import DATES, LifeDates, former_names, life_dates
 from windgauge.readers.kinds.lives import Life, in_order, spelled_as_in_data
 from windgauge.readers.options import ReadingOptions
 from windgauge.readers.tabular.lists import Listing, read_list
@@ -26,15 +26,21 @@ SAME_POSITION_M = 0.01
 
 
 def read_turbines(path: Path, options: ReadingOptions, among: Sequence[str] = ()) -> pl.DataFrame:
+    """The list alone, for a caller that has nobody to warn."""
+    return turbines_and_warnings(path, options, among)[0]
+
+
+def turbines_and_warnings(
+    path: Path, options: ReadingOptions, among: Sequence[str] = ()
+) -> tuple[pl.DataFrame, list[str]]:
     """One row per turbine and life, the latest last, with positions in metres if it gives any.
 
     `turbine` and `former_name` are spelled as `among` the data's names, `listed_as` as in the list.
+    The warnings say which dates and former names were left out.
     """
     listing = read_listing(path, options)
-    names = _names(listing, among)
-    dates = zip(*life_dates(listing), strict=True)
-    rows = [Life(row, *days) for row, days in enumerate(dates)]
-    lives = in_order(names.to_list(), rows, path.name)
+    dates = life_dates(listing)
+    names, lives, of_order = _named_lives(listing, dates, among, path.name)
     as_listed = listing.facts.with_columns(turbine=names, former_name=former_names(listing))
     turbines = as_listed[[life.row for life in lives], :].select(
         "turbine",
@@ -44,18 +50,40 @@ def read_turbines(path: Path, options: ReadingOptions, among: Sequence[str] = ()
         former_name="former_name",
         listed_as="turbine",
     )
-    turbines = spelled_as_in_data(turbines, among, path.name)
+    turbines, of_names = spelled_as_in_data(turbines, among, path.name)
     _check_order(turbines, path)
     _check(turbines, path)
-    return turbines if turbines["x_m"].count() else _in_metres(turbines)
+    placed = turbines if turbines["x_m"].count() else _in_metres(turbines)
+    return placed, [*dates.warnings, *of_order, *of_names]
 
 
-def _names(listing: Listing, among: Sequence[str]) -> pl.Series:
+def _named_lives(
+    listing: Listing, dates: LifeDates, among: Sequence[str], label: str
+) -> tuple[pl.Series, list[Life], list[str]]:
+    """The rows' names, their lives in order, and warnings.
+
+    Names that recur give way to a column of unique ones if the dates make no lives of them.
+    """
+    days = zip(*(dates.days[name] for name in DATES), strict=True)
+    rows = [
+        Life(row, began, ended, row in dates.incomplete_rows)
+        for row, (began, ended) in enumerate(days)
+    ]
+    refusals = []
+    for has_dates in (any(life.start or life.end for life in rows), False):
+        names = _names(listing, among, has_dates=has_dates)
+        try:
+            return names, *in_order(names.to_list(), rows, label)
+        except InputError as error:
+            refusals.append(str(error))
+    raise InputError(" ".join([refusals[0], *dates.warnings]))
+
+
+def _names(listing: Listing, among: Sequence[str], *, has_dates: bool) -> pl.Series:
     """Of several columns of names, the one that best matches the data's, and then a unique one.
 
     Where there are dates, a repowered turbine's name recurs while its serial number does not.
     """
-    has_dates = any(listing.texts[name].count() for name in DATES)
 
     def preference(names: pl.Series) -> tuple[int, bool]:
         distinct = names.drop_nulls().n_unique()

@@ -80,7 +80,7 @@ def _read(table: Table, facts: Sequence[str], texts: Sequence[str]) -> Listing:
     cells = pl.concat(parts)
     has_facts = any(table.probe.text(column.index).count() for column in fact_columns)
     kept = [
-        _is_entry(table, line, row, text_columns, has_facts=has_facts)
+        _is_entry(table, line, row, name_columns, text_columns, has_facts=has_facts)
         for line, row in table.rows_of(cells)
     ]
     cells = cells.filter(kept)
@@ -105,11 +105,17 @@ def _read(table: Table, facts: Sequence[str], texts: Sequence[str]) -> Listing:
 
 
 def _is_entry(
-    table: Table, line: int, row: dict[int, str], text_columns: list[Column], *, has_facts: bool
+    table: Table,
+    line: int,
+    row: dict[int, str],
+    name_columns: list[Column],
+    text_columns: list[Column],
+    *,
+    has_facts: bool,
 ) -> bool:
     """A row of words alone is a note in a list of numbers, unless it fills a column of text."""
     filled = [column for column in text_columns if row[column.index]]
-    if any(row[column.index] == column.heading for column in filled):
+    if filled and any(row[column.index] == column.heading for column in name_columns):
         return False
     if filled and not row[0].startswith(("#", "//")):
         return True
