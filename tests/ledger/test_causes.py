@@ -87,7 +87,7 @@ def test_with_power_alone_a_farms_stop_rests_on_the_weather_whatever_its_clock(a
     assert_within_its_error(event, OUT)
     hourly = books.rows.filter(OUT).join(SCADA, ["time", "turbine"])
     assert hourly.select(pl.corr("potential_kwh", "power_kw")).item() > 0.9
-    notes = " ".join(books.notes.filter(topic="weather")["message"].unique())
+    notes = " ".join(books.notes.filter(topic="clock")["message"].unique())
     signs = {"ahead": 1, "behind": -1}
     said_h = [int(h) * signs[way] for h, way in re.findall(r"(\d+) hours (ahead|behind)", notes)]
     assert said_h == pytest.approx([ahead_h] if ahead_h else [], abs=1)
@@ -308,3 +308,13 @@ def test_an_entry_for_the_whole_farm_counts_for_every_turbine():
     assert_booked(books, OUT, "curtailment")
     event = books.event(OUT)
     assert (event["kind"], event["message"], len(event["turbines"])) == ("cap", "Redispatch", 4)
+
+
+@pytest.mark.parametrize("ahead_h", [0, 8])
+def test_a_log_in_local_time_is_named(ahead_h):
+    starts = [day(number) + 5 * HOUR for number in range(10, 100, 9)]
+    when = pl.any_horizontal(during(start, 0.25, ["T02"]) for start in starts)
+    logged = [start + ahead_h * HOUR for start in starts]
+    log = log_of(*(("T02", start, start + 6 * HOUR, "Yaw", "Forced outage") for start in logged))
+    said = set(books_of(events.stop(SCADA, when), log).notes.filter(topic="clock")["message"])
+    assert ["8 h earlier" in message for message in said] == [True] * bool(ahead_h)

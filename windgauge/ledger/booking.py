@@ -91,7 +91,7 @@ def book_of(sources: Sources, column: int, year: Year, tunings: Mapping[Source, 
         _models(farm, column, neighbours, tunings),
         [
             *facts.claims[column].notes,
-            *facts.weather.notes,
+            *facts.clock_notes,
             *unfounded.doubted_calms(facts, column, causes, choice),
         ],
     )

@@ -7,6 +7,8 @@ import numpy as np
 
 from windgauge.data.arrays import Floats, Ints, Mask, row_medians
 from windgauge.ledger.log import UNLOGGED, Claims, Entries, claims_of
+from windgauge.ledger.log_clock import log_clock_notes
+from windgauge.ledger.notes import Note
 from windgauge.ledger.records import FarmRecords
 from windgauge.ledger.standstills import LIGHT_WIND_MS, blind_outages, sound_wind_ms
 from windgauge.ledger.terms import CATEGORY, Status
@@ -41,6 +43,11 @@ class FarmEvidence:
     @cached_property
     def weather(self) -> Weather:
         return Weather.of(self.farm)
+
+    @cached_property
+    def clock_notes(self) -> list[Note]:
+        """On a weather file or a log that keeps another time than the records."""
+        return [*self.weather.notes, *log_clock_notes(self.farm)]
 
     @cached_property
     def wind_speed_ms(self) -> Floats:

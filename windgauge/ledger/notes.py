@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-Topic = Literal["life", "stray", "log", "zeros", "weather"]
+Topic = Literal["life", "stray", "log", "clock"]
 
 
 @dataclass(frozen=True)

@@ -69,4 +69,4 @@ def _lag_note(reference: Reference, lag_h: float) -> Note:
         f"{'ahead of' if lag_h > 0 else 'behind'} the turbines'. The ledger allows for that, but "
         "check the time zones of both."
     )
-    return Note("weather", None, None, None, message)
+    return Note("clock", None, None, None, message)

@@ -1,5 +1,7 @@
 """Each of the monitor's steps alone, on data whose answer is known."""
 
+from itertools import pairwise
+
 import numpy as np
 import polars as pl
 import pytest
@@ -91,3 +93,12 @@ def test_a_loss_long_after_a_drift_is_dated_by_the_neighbours():
 def test_a_good_month_raises_the_level_and_a_bad_one_does_not_lower_it():
     signal = Signal(np.repeat([0.04, -0.04], 60), np.ones(120))
     assert signal.recent_surplus()[[59, 119]] == pytest.approx([0.04, 0])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_two_episodes_share_a_day(seed):
+    """Or else that day's loss would be counted twice."""
+    rng = np.random.default_rng(seed)
+    first, second = rng.normal(0.3, 1.5, (2, 300))
+    for earlier, later in pairwise(find_episodes(first, second)):
+        assert later.onset_day >= earlier.recovery_day

@@ -14,13 +14,15 @@ import polars as pl
 
 from windgauge.data.arrays import Floats, Mask
 from windgauge.data.errors import InputError
-from windgauge.data.words import opening_with_turbines
+from windgauge.data.words import opening_with_turbines, turbine_words
 from windgauge.ledger.extract import Extract
+from windgauge.ledger.terms import KNOWN_LOSSES
 from windgauge.modelling.sector_curves import Curve
 
 MIN_MEASURED_SHARE = 0.5  # of the turbines in service, in an hour that counts
 MIN_SHARED_HOURS = 14 * 24  # for a newcomer's own curve; with fewer, its rating scales the others'
 CURVE_BINS = 25
+OUTSIZED_SHARE = 0.03  # of the period's potential
 LIFE = ["turbine", "life"]
 
 
@@ -95,9 +97,35 @@ class Fleet:
         is_unjudged = pl.col("cause").is_in(["no_data", "excluded"]).fill_null(False)
         return sums.filter(~is_unjudged, pl.col("evidence").ne_missing("all_zeros"))
 
+    def why_little_counts(self) -> list[str]:
+        """For a refusal, where the turbines that go on have only a part of the period's records."""
+        if len(self.extract.sums.join(self.lives, LIFE, how="anti")) == 0:
+            return []
+        only = "Only the records of the turbines that are still in service count."
+        return [only, *self.extract.cautions("life")]
+
+    def _outsized_event(self) -> list[str]:
+        """The measured losses are taken to recur, which one rare breakdown makes far too gloomy."""
+        sums = self.judged_sums()
+        potential_mwh = float(sums["produced_mwh"].sum()) + float(sums["lost_mwh"].sum())
+        events = self.extract.events.filter(
+            pl.col("cause").is_in(KNOWN_LOSSES),
+            pl.col("evidence") != "all_zeros",
+            pl.col("turbines").list.set_intersection(self.lives["turbine"].to_list()).list.len()
+            > 0,
+            pl.col("period_mwh") > OUTSIZED_SHARE * potential_mwh,
+        )
+        return [
+            f"One event, the {event['cause']} of {turbine_words(event['turbines'], most=4)} from "
+            f"{event['start_time']:%Y-%m-%d}, takes "
+            f"{100 * event['period_mwh'] / potential_mwh:.0f} % off the yield, since the measured "
+            "losses are taken to recur. If it will not, set it aside with `windgauge exclude`."
+            for event in events.head(1).iter_rows(named=True)
+        ]
+
     def cautions(self) -> list[str]:
         extract = self.extract
-        found = extract.cautions("life", "stray", "log") + extract.uncounted_warnings()
+        found = extract.cautions() + extract.uncounted_warnings() + self._outsized_event()
         if zeros := extract.zeros_warnings():
             found.append(f"{zeros[0]} It is not counted among the losses to come.")
         in_service = self.lives["turbine"].to_list()

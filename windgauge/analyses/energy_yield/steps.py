@@ -10,6 +10,7 @@ from windgauge.analyses.energy_yield.study import conclude
 from windgauge.analyses.losses.meter import electrical_loss, read_meter
 from windgauge.analyses.losses.study import unrecorded_turbines
 from windgauge.analyses.runner import Findings, Runner, voice_of
+from windgauge.data.errors import InputError
 from windgauge.modelling.effort import EFFORTS
 
 
@@ -28,7 +29,10 @@ def run(runner: Runner, request: YieldRequest) -> Findings[YieldResult]:
     fleet = Fleet.of(extract, datetime.now(UTC).date())
     hours = runner.step("fetch the potential", ledger.hourly_potential, extract.start, extract.end)
     gross = runner.step("sum the turbines in service", fleet.gross_power, hours)
-    shared, faults = relation.concurrent(gross, references)
+    try:
+        shared, faults = relation.concurrent(gross, references)
+    except InputError as error:
+        raise InputError(" ".join([str(error), *fleet.why_little_counts()])) from None
     runner.track(extract)
 
     problem = relation.MonthsProblem(shared, EFFORTS[request.effort], request.seed)

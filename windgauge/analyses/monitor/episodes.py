@@ -130,6 +130,8 @@ def find_episodes(
             elif is_down:
                 is_down = _agrees(second_evidence[onset_day : day + 1], second_sum.total)
         if is_down:
+            if episodes:  # the first sum may have risen since before the last recovery
+                onset_day = max(onset_day, episodes[-1].recovery_day or 0)
             episodes.append(Episode(onset_day, alarm_day=day, recovery_day=None))
             joint_recovery = _Cusum(day + 1)
             second_recovery = _Cusum(day + 1)

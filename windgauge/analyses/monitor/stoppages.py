@@ -3,6 +3,7 @@
 import polars as pl
 
 from windgauge.analyses.monitor.result import LossSpell, MonitorResult, Stoppage
+from windgauge.data.answer import amount
 from windgauge.data.errors import listed
 from windgauge.ledger.extract import Extract
 
@@ -24,8 +25,16 @@ def with_stoppages(result: MonitorResult, extract: Extract) -> MonitorResult:
         figures[cause] = {name: _total(sums.filter(turbine=name)) for name in turbines}
         figures[largest] = _largest(extract.events.filter(cause=cause))
     result = result.model_copy(update=figures)
-    warnings = [*result.warnings, *extract.cautions("life", "stray", "log")]
+    warnings = [*result.warnings, *extract.cautions()]
     warnings += extract.zeros_warnings()
+    alerted_mwh = sum(alert.lost_mwh for alert in result.alerts)
+    booked_mwh = float(extract.sums.filter(cause="underperformance")["lost_mwh"].sum())
+    if alerted_mwh > 2 * booked_mwh:
+        warnings.append(
+            f"The alerts put the underperformance at {amount(alerted_mwh)} MWh, and `losses` books "
+            f"{amount(booked_mwh)}. An alert is an early warning, and a loss is booked only once "
+            "it is sure."
+        )
     if uncounted := result.uncounted_turbines():
         warnings.append(
             f"{listed(uncounted, most=4)}: some lost energy cannot be counted, so the totals are "
