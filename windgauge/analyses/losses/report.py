@@ -138,7 +138,7 @@ def _events(result: LossesResult) -> Section:
     headings = ["Turbines", "Cause", "From", "To", "MWh", *_money_heading(result), "Notes"]
     text = "Times are UTC. The true loss lies within the error bar nine times in ten."
     if (result.event_count or 0) > len(events):
-        text += f" The workbook of this result lists all {result.event_count:,} events."
+        text += f" The workbook of this result lists all {result.event_count:,} that cost any."
     return Section(
         "The events that cost most",
         text if rows else "No event cost any energy.",
