@@ -41,8 +41,8 @@ def _states(study: Study) -> Section:
     text = (
         f"Each row is a turbine, in slices of {slice_length}. The height of a colour is its share "
         "of the slice, so the briefest episodes do not show. The other records that were set aside "
-        "are in no episode: outliers and brief stops, for example. These are the cleaning's states, "
-        "and a finding may give another cause where a log or a set point knows better."
+        "are in no episode: outliers and brief stops, for example. These are the cleaning's "
+        "states, and a finding may give another cause where a log or a set point knows better."
     )
     if study.result.silent:
         text += f" Silent at the end of the site's data: {listed(study.result.silent)}."
