@@ -4,7 +4,9 @@ CREATE OR REPLACE VIEW clean.lives AS
 SELECT
     *,
     row_number() OVER in_order AS life,
-    if(life = 1, '-infinity', commissioned::TIMESTAMP AT TIME ZONE 'UTC') AS from_time,
+    -- With CASE, since DuckDB 1 cannot read a view that has if().
+    CASE WHEN life = 1 THEN '-infinity' ELSE commissioned::TIMESTAMP AT TIME ZONE 'UTC' END
+        AS from_time,
     coalesce(lead(commissioned::TIMESTAMP AT TIME ZONE 'UTC') OVER in_order, 'infinity') AS until_time,
     -- It is in service from the start of its first day to the end of its last.
     coalesce(commissioned::TIMESTAMP AT TIME ZONE 'UTC', '-infinity') AS service_start,
