@@ -67,7 +67,7 @@ PATTERNS = {
 @dataclass(frozen=True)
 class Farm:
     scada: pl.DataFrame
-    turbines: pl.DataFrame
+    turbines: pl.DataFrame | None
     weather: Path | None
 
     @classmethod

@@ -2,7 +2,8 @@
 
 Each round plants a stop, a farm-wide cap, an icing spell and a lasting shortfall in a real farm's
 raw records, as `benchmarks.states` does. A cause's booked energy, less what it had with only the
-icing spell's frost planted, is set against the energy that was taken.
+icing spell's frost planted, is set against the energy that was taken. That is done over the spell's
+own records, and over the whole farm and year, which also counts whatever moved elsewhere.
 
 With power alone, hourly and on a few turbines, nothing is planted: whatever is then booked as
 underperformance, beyond what all the signals show, is false.
@@ -19,7 +20,7 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
-from benchmarks.hidden_time import Farm
+from benchmarks.hidden_time import Farm, table
 from benchmarks.states import PLANTERS, real_records
 from windgauge import api
 from windgauge.simulation import events, farm
@@ -27,18 +28,19 @@ from windgauge.simulation import events, farm
 FARMS = ("la_haute_borne", "kelmarsh", "farm52", "farm30", "power_alone", "wakes")
 CAUSES = {"icing": "icing", "stop": "downtime", "cap": "curtailment", "loss": "underperformance"}
 GROUP = 6
+SUMS = ("in_spell", "in_all")
 DAYS = {"stop": (2, 8), "cap": (5, 20), "icing": (5, 20), "loss": (40, 60)}
 
 
 def planted_round(
     scada: pl.DataFrame, rng: np.random.Generator
 ) -> tuple[pl.DataFrame, pl.Expr, dict]:
-    """The records with one spell of each kind, the time of frost, and the MWh that each took."""
+    """The records with one spell of each kind, the time of frost, and each one's MWh and place."""
     days = scada["time"].dt.truncate("1d").unique().sort()
     step_h = scada["time"].unique().sort().diff().median() / timedelta(hours=1)
     names = scada["turbine"].unique().sort().to_list()
     rated_kw = scada["power_kw"].quantile(0.995)
-    taken_mwh = {}
+    taken = {}
     for slot, kind in enumerate(["icing", *rng.permutation(["stop", "cap", "loss"])]):
         start = days[slot * len(days) // 4 + int(rng.integers(2, 20))]
         length = rng.uniform(*DAYS[kind])
@@ -51,8 +53,8 @@ def planted_round(
             scada = events.lose(scada, when, share=rng.uniform(0.06, 0.12))
         else:
             scada = PLANTERS[kind](scada, when, rated_kw, rng)
-        taken_mwh[CAUSES[kind]] = (before_kw - scada["power_kw"].sum()) * step_h / 1000
-    return scada, in_frost, taken_mwh
+        taken[CAUSES[kind]] = (before_kw - scada["power_kw"].sum()) * step_h / 1000, when
+    return scada, in_frost, taken
 
 
 def planted_trials(name: str, seed: int, rounds: int) -> None:
@@ -68,16 +70,28 @@ def planted_trials(name: str, seed: int, rounds: int) -> None:
         records, in_frost, taken = planted_round(
             scada, np.random.default_rng([seed, number, *name.encode()])
         )
-        before = api.losses(events.frost(scada, in_frost), effort="quick").losses_mwh
-        booked = api.losses(records, effort="quick").losses_mwh
-        rows += [(cause, mwh, booked[cause] - before[cause]) for cause, mwh in taken.items()]
-    trials = pl.DataFrame(rows, ["cause", "taken", "booked"], orient="row")
+        before, after = ledger_of(events.frost(scada, in_frost)), ledger_of(records)
+        for cause, (taken_mwh, when) in taken.items():
+            added_mwh = [
+                lost_mwh(after, cause, where) - lost_mwh(before, cause, where)
+                for where in (when, pl.lit(True))
+            ]
+            rows.append((cause, taken_mwh, *added_mwh))
+    trials = pl.DataFrame(rows, ["cause", "taken", "in_spell", "in_all"], orient="row")
     for (cause,), its in trials.partition_by("cause", as_dict=True).items():
-        each = ", ".join(
-            f"{100 * (booked / taken - 1):+.0f} % of {taken:.0f} MWh"
-            for _, taken, booked in its.rows()
-        )
-        print(f"  {cause}: {100 * (its['booked'].sum() / its['taken'].sum() - 1):+.1f} % ({each})")
+        each = ", ".join(f"{booked:.0f} for {taken:.0f} MWh" for _, taken, booked, _ in its.rows())
+        in_spell, in_all = (100 * (its[name].sum() / its["taken"].sum() - 1) for name in SUMS)
+        print(f"  {cause}: {in_spell:+.1f} % ({each}); {in_all:+.1f} % over all", flush=True)
+
+
+def ledger_of(scada: pl.DataFrame) -> pl.DataFrame:
+    with Farm(scada, None, None).booked(scada) as warehouse:
+        return table(warehouse, "FROM features.ledger WHERE cause IS NOT NULL")
+
+
+def lost_mwh(ledger: pl.DataFrame, cause: str, where: pl.Expr) -> float:
+    rows = ledger.filter(where, cause=cause)
+    return (rows["potential_kwh"].sum() - rows["produced_kwh"].sum()) / 1000
 
 
 def power_alone_trials() -> None:
@@ -150,7 +164,7 @@ def wake_trials(seed: int, rounds: int) -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", UserWarning)
-    seed = int(sys.argv[1]) if len(sys.argv) > 1 else 100
+    seed = int(sys.argv[1]) if len(sys.argv) > 1 else 200
     rounds = int(sys.argv[2]) if len(sys.argv) > 2 else 4
     for name in sys.argv[3:] or FARMS:
         if name == "power_alone":
